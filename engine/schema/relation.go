@@ -1,6 +1,10 @@
 package schema
 
-import "cdbquota/engine/types"
+import (
+	"slices"
+
+	"cdbquota/engine/types"
+)
 
 // Kind is pg_class.relkind.
 type Kind string
@@ -10,6 +14,16 @@ const (
 	Table    Kind = "r"
 	View     Kind = "v"
 	Sequence Kind = "S"
+)
+
+// OnCommit is the ON COMMIT clause of a temporary table.
+type OnCommit string
+
+// The actions at commit.
+const (
+	PreserveRows OnCommit = ""
+	DeleteRows   OnCommit = "delete rows"
+	DropOnCommit OnCommit = "drop"
 )
 
 // Relation defines a table, a view or a sequence. It is never changed once it
@@ -22,6 +36,12 @@ type Relation struct {
 	Name      string
 	Owner     string
 	Comment   string
+	// Unlogged and Options (name=value) are kept for the catalog to show. They
+	// do not change how a table is stored.
+	Unlogged bool
+	Options  []string
+	// OnCommit is what each commit does to a temporary table.
+	OnCommit OnCommit
 
 	Columns     []Column
 	Indexes     []Index
@@ -39,6 +59,9 @@ type Column struct {
 	NotNull bool
 	Dropped bool
 	Default string
+	// Sequence is set when Default is just a call of nextval. Default then names
+	// that sequence by this OID, so that no rename or search path affects it.
+	Sequence uint32
 	// Identity is "a" for ALWAYS, "d" for BY DEFAULT, or empty. Default then
 	// holds the nextval call, which the catalog does not show.
 	Identity string
@@ -54,6 +77,8 @@ type Index struct {
 	Name             string
 	Method           string // btree, hash or gist, as written
 	Keys             []IndexKey
+	Include          []int
+	Options          []string
 	Unique           bool
 	NullsNotDistinct bool
 	Where            string
@@ -134,4 +159,60 @@ func (r *Relation) ColumnNamed(name string) int {
 		}
 	}
 	return -1
+}
+
+// IsTemp reports whether the relation belongs to one connection.
+func (r *Relation) IsTemp() bool { return r.Namespace == Temp }
+
+// PrimaryKey returns the table's primary key, or nil.
+func (r *Relation) PrimaryKey() *Constraint {
+	return find(r.Constraints, func(c *Constraint) bool { return c.Kind == PrimaryKey })
+}
+
+// ConstraintNamed returns a constraint of the table, or nil.
+func (r *Relation) ConstraintNamed(name string) *Constraint {
+	return find(r.Constraints, func(c *Constraint) bool { return c.Name == name })
+}
+
+// ConstraintByOID returns a constraint of the table, or nil.
+func (r *Relation) ConstraintByOID(oid uint32) *Constraint {
+	return find(r.Constraints, func(c *Constraint) bool { return c.OID == oid })
+}
+
+// KeyOf returns the primary key or unique constraint that an index enforces, or nil.
+func (r *Relation) KeyOf(index uint32) *Constraint {
+	return find(r.Constraints, func(c *Constraint) bool { return c.Index == index && c.Kind != ForeignKey })
+}
+
+// IndexNamed returns an index of the table, or nil.
+func (r *Relation) IndexNamed(name string) *Index {
+	return find(r.Indexes, func(x *Index) bool { return x.Name == name })
+}
+
+// IndexByOID returns an index of the table, or nil.
+func (r *Relation) IndexByOID(oid uint32) *Index {
+	return find(r.Indexes, func(x *Index) bool { return x.OID == oid })
+}
+
+func find[T any](items []T, match func(*T) bool) *T {
+	for i := range items {
+		if match(&items[i]) {
+			return &items[i]
+		}
+	}
+	return nil
+}
+
+// Clone returns a copy in which any field may be assigned, and any column,
+// index key or constraint changed. Lists of column numbers stay shared.
+func (r *Relation) Clone() *Relation {
+	c := *r
+	c.Columns, c.Indexes, c.Constraints = slices.Clone(r.Columns), slices.Clone(r.Indexes), slices.Clone(r.Constraints)
+	for i := range c.Indexes {
+		c.Indexes[i].Keys = slices.Clone(c.Indexes[i].Keys)
+	}
+	if r.Sequence != nil {
+		c.Sequence = new(*r.Sequence)
+	}
+	return &c
 }

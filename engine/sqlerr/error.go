@@ -20,6 +20,9 @@ type Error struct {
 	Position int
 
 	Schema, Table, Column, Constraint string
+	// Routine names where PostgreSQL raises the same error. It is set only for
+	// the few errors that drivers recognise by it.
+	Routine string
 }
 
 // New returns an error with a formatted message.

@@ -91,6 +91,14 @@ type Env struct {
 	Names            Names
 }
 
+var defaultEnv = Env{Zone: time.UTC, DateOrder: "MDY", IntervalStyle: "postgres", ExtraFloatDigits: 1}
+
+// orDefault lets a nil Env stand for PostgreSQL's defaults.
+func (env *Env) orDefault() *Env { return cmp.Or(env, &defaultEnv) }
+
+// Location returns the time zone, which is UTC unless set.
+func (env *Env) Location() *time.Location { return cmp.Or(env.orDefault().Zone, time.UTC) }
+
 // Names translates between the OIDs and the names of the reg* types.
 type Names interface {
 	// OIDOf fails with the SQLSTATE of a missing object of reg's kind.
@@ -136,7 +144,8 @@ func define(t *Type, arrayOID uint32) *Type {
 func DefineComposite(schema, name string, oid uint32, fields ...Field) *Type {
 	t := RecordOf(fields...)
 	t.OID, t.Schema, t.Name, t.SQLName, t.Category = oid, schema, name, name, CategoryComposite
-	return define(t, oid+1)
+	complete(define(t, oid+1))
+	return t
 }
 
 // ByOID returns a type of the table, or nil.

@@ -12,9 +12,10 @@ import (
 // only on a value of its own representation.
 //
 //	integer   bool, the integers, oid, reg*, xid, "char";
-//	          date (days), time, timestamp and timestamptz (microseconds), from 2000-01-01 UTC
+//	          date (days), time, timestamp and timestamptz (microseconds), from 2000-01-01 UTC;
+//	          timetz (see NewTimetz), tid
 //	float     real, double precision
-//	string    the string types, unknown, void, bytea, uuid (16 bytes), json,
+//	string    the string types, unknown, void, bytea, uuid (16 bytes), inet, json,
 //	          jsonb (canonical text), geometry and geography (little-endian EWKB)
 //	decimal, span, array, row: numeric, interval, arrays and vectors, composites
 type Value struct {

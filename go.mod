@@ -21,6 +21,7 @@ require (
 	github.com/pganalyze/pg_query_go/v5 v5.1.0 // indirect
 	github.com/prometheus/client_golang v1.25.0 // indirect
 	github.com/tidwall/btree v1.8.2 // indirect
+	github.com/twpayne/go-polyline v1.1.1 // indirect
 	github.com/uber/h3-go/v4 v4.1.0 // indirect
 	github.com/xdg-go/scram v1.4.1 // indirect
 	github.com/xdg-go/stringprep v1.0.5 // indirect

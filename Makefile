@@ -1,0 +1,67 @@
+VERSION ?= 0.1.0
+PREFIX  ?= /usr/local
+GOLANGCI_LINT ?= $(firstword $(wildcard $(HOME)/.cache/cdbquota/bin/golangci-lint) golangci-lint)
+
+# pg_query_go declares a function that macOS has had since 15.4.
+ifeq ($(shell uname -s),Darwin)
+ifeq ($(shell printf '15.4\n%s\n' "$$(sw_vers -productVersion)" | sort -V | head -n 1),15.4)
+export CGO_CFLAGS ?= -O2 -g -DHAVE_STRCHRNUL
+endif
+endif
+
+BINARY  = $(CURDIR)/bin/cdbquota
+GO_TEST = CDBQUOTA_TEST_BINARY='$(BINARY)' go test -timeout 15m
+E2E     = ./cmd/cdbquota/e2e
+
+.PHONY: build run test test-all test-race lint play record fuzz bench install dist clean
+
+build:
+	go build -buildvcs=false -ldflags '-X main.version=$(VERSION)' -o bin/cdbquota ./cmd/cdbquota
+
+run: build
+	bin/cdbquota serve --demo
+
+# Needs only Go and a C compiler.
+test: build
+	$(GO_TEST) ./...
+
+# Adds the tests that need PostgreSQL and real clients, which .ci/install provides.
+test-all: build
+	$(GO_TEST) -tags external ./...
+
+test-race:
+	go build -buildvcs=false -race -o bin/race/cdbquota ./cmd/cdbquota
+	CDBQUOTA_TEST_BINARY='$(CURDIR)/bin/race/cdbquota' go test -timeout 15m -race ./...
+
+lint:
+	go vet -tags external ./...
+	$(GOLANGCI_LINT) run ./...
+
+# ONLY is a pattern for the names in testdata/sql.
+play: build
+	$(GO_TEST) $(E2E)/scripts -run 'TestScripts/$(ONLY)'
+
+record:
+	go test -count 1 -tags external $(E2E)/scripts -run 'TestRecordings/$(ONLY)' -record -postgres '$(POSTGRES)'
+
+FUZZTIME ?= 30s
+fuzz:
+	@grep -rE --include '*_test.go' -o '^func Fuzz[A-Za-z0-9_]*' . | grep -E '$(or $(ONLY),.)' | \
+	while IFS=': ' read -r file _ target; do \
+		go test "$$(dirname "$$file")" -run '^$$' -fuzz "^$$target\$$" -fuzztime $(FUZZTIME) || exit 1; \
+	done
+
+# ONLY is a pattern for the names of the sections.
+bench: build
+	go run ./cmd/bench --binary bin/cdbquota --only '$(ONLY)'
+
+install: build
+	install -d '$(DESTDIR)$(PREFIX)/bin'
+	install -m 755 bin/cdbquota '$(DESTDIR)$(PREFIX)/bin/cdbquota'
+
+DIST ?= dist
+dist: build
+	cmd/cdbquota/packaging/build '$(VERSION)' bin/cdbquota '$(DIST)'
+
+clean:
+	rm -rf bin dist

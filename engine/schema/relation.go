@@ -105,6 +105,18 @@ const (
 	ForeignKey ConstraintKind = "f"
 )
 
+// The actions and the match types of a foreign key, as in pg_constraint.
+const (
+	NoAction   = "a"
+	Restrict   = "r"
+	Cascade    = "c"
+	SetNull    = "n"
+	SetDefault = "d"
+
+	MatchSimple = "s"
+	MatchFull   = "f"
+)
+
 // Constraint is a named constraint of a table.
 type Constraint struct {
 	OID     uint32
@@ -192,6 +204,14 @@ func (r *Relation) IndexNamed(name string) *Index {
 // IndexByOID returns an index of the table, or nil.
 func (r *Relation) IndexByOID(oid uint32) *Index {
 	return find(r.Indexes, func(x *Index) bool { return x.OID == oid })
+}
+
+// Source returns how a view reads a relation, or nil if it does not.
+func (r *Relation) Source(oid uint32) *ViewSource {
+	if r.Query == nil {
+		return nil
+	}
+	return find(r.Query.Sources, func(s *ViewSource) bool { return s.OID == oid })
 }
 
 func find[T any](items []T, match func(*T) bool) *T {

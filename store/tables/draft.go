@@ -41,6 +41,9 @@ func NewDraft() *Draft { return &Draft{era: lastEra.Add(1)} }
 // HeldBytes estimates the memory that the draft's changes hold.
 func (d *Draft) HeldBytes() int64 { return d.heldBytes }
 
+// Changed reports whether committing the draft would change anything.
+func (d *Draft) Changed() bool { return d.base == nil || len(d.touched) > 0 }
+
 // Size returns the size of the draft's tree.
 func (d *Draft) Size() Size { return d.tree.size }
 

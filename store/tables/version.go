@@ -93,12 +93,19 @@ func (v *Version) unpin() {
 	v.pinned, v.lost = false, nil
 }
 
-// EvictIfIdle drops the tree from memory if nobody has asked for it since the
-// last call. Readers that have it keep it.
-func (v *Version) EvictIfIdle() {
+// Evict drops the tree from memory if it can be read again. Readers that have it
+// keep it.
+func (v *Version) Evict() {
 	v.mu.Lock()
 	defer v.mu.Unlock()
-	if !v.used.Swap(false) && !v.pinned && v.db != nil {
+	if !v.pinned && v.db != nil {
 		v.tree.Store(nil)
+	}
+}
+
+// EvictIfIdle evicts the tree if nobody has asked for it since the last call.
+func (v *Version) EvictIfIdle() {
+	if !v.used.Swap(false) {
+		v.Evict()
 	}
 }

@@ -32,6 +32,8 @@ type Session interface {
 	Registry() *Registry
 	// Schema returns the tenant's relations as the statement sees them.
 	Schema() *schema.Schema
+	// Storage reports on what the tenant's relations hold.
+	Storage() Storage
 	// SearchPath returns the schemas of search_path, "$user" left out.
 	SearchPath() []string
 	Setting(name string) (value string, ok bool)
@@ -54,6 +56,14 @@ type Session interface {
 	// Where a paid result would steer the statement, the run takes the dearer
 	// path; where that gives no bound it fails with 0A000.
 	DryRun() bool
+}
+
+// Storage answers what a schema does not say of a connection's relations.
+type Storage interface {
+	// Size measures a table or an index.
+	Size(oid uint32) (rows, bytes int64)
+	// SequencePosition returns a sequence's value, and whether it has been handed out.
+	SequencePosition(oid uint32) (last int64, called bool)
 }
 
 // Hooks is the application's part in one connection. The engine calls it on

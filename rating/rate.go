@@ -109,7 +109,7 @@ func (r Rates) PriceAPI(u APIUsage, at time.Time) (Draws, error) {
 	case u.Status < 100 || u.Status > 599:
 		return Draws{}, Invalidf("%d is not an HTTP status", u.Status)
 	case u.Metadata || u.Status/100 != 2:
-		return Draws{}, nil
+		return Draws{{Quota: Usage}}, nil
 	}
 	return Draws{{Usage, Int(u.Requests).Mul(weight)}}, nil
 }

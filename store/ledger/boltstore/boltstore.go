@@ -1,0 +1,147 @@
+// Package boltstore keeps a ledger in one bbolt file, a bucket per space.
+package boltstore
+
+import (
+	"bytes"
+	"errors"
+	"io"
+	"math"
+
+	bolt "go.etcd.io/bbolt"
+
+	"cdbquota/store/boltfile"
+	"cdbquota/store/ledger/storage"
+)
+
+var format = boltfile.Format{Kind: "ledger", Version: 1}
+
+// journalFill leaves little room in the pages of the journal, which grows at the
+// end of each organization's range.
+const journalFill = 0.95
+
+// Store is a storage.Store that one process has to itself.
+type Store struct {
+	file   *boltfile.File
+	polled bool
+}
+
+// Open opens the file at path, or creates it.
+func Open(path string) (*Store, error) {
+	file, err := boltfile.Open(path, format)
+	if err != nil {
+		return nil, classify(err)
+	}
+	return &Store{file: file}, nil
+}
+
+// OpenReadOnly opens the file of a stopped server, and never changes it.
+func OpenReadOnly(path string) (*Store, error) {
+	file, err := boltfile.OpenReadOnly(path, format)
+	if err != nil {
+		return nil, classify(err)
+	}
+	return &Store{file: file}, nil
+}
+
+func classify(err error) error {
+	switch {
+	case err == nil:
+		return nil
+	case errors.Is(err, boltfile.ErrFull):
+		return &storage.Error{Kind: storage.DiskFull, Err: err}
+	case errors.Is(err, boltfile.ErrDamaged):
+		return &storage.Error{Kind: storage.Damaged, Err: err}
+	}
+	return &storage.Error{Kind: storage.Failed, Err: err}
+}
+
+// Shared implements storage.Store.
+func (s *Store) Shared() bool { return false }
+
+// view runs read on the bucket of a space, unless nothing was ever put in it.
+func (s *Store) view(space storage.Space, read func(*bolt.Bucket)) error {
+	return classify(s.file.View(func(tx *bolt.Tx) error {
+		if bucket := tx.Bucket([]byte(space.String())); bucket != nil {
+			read(bucket)
+		}
+		return nil
+	}))
+}
+
+// Scan implements storage.Store.
+func (s *Store) Scan(space storage.Space, from, to []byte, limit int) (items []storage.Item, err error) {
+	err = s.view(space, func(bucket *bolt.Bucket) {
+		c := bucket.Cursor()
+		for k, v := c.Seek(from); k != nil && len(items) < limit && bytes.Compare(k, to) < 0; k, v = c.Next() {
+			both := append(append(make([]byte, 0, len(k)+len(v)), k...), v...)
+			items = append(items, storage.Item{Space: space, Key: both[:len(k):len(k)], Value: both[len(k):]})
+		}
+	})
+	return items, err
+}
+
+// Poll implements storage.Store. Only the first call has anything to report.
+func (s *Store) Poll() (storage.News, error) {
+	if s.polled {
+		return storage.News{}, nil
+	}
+	items, err := s.Scan(storage.State, nil, storage.End, math.MaxInt)
+	s.polled = err == nil
+	return storage.News{Items: items, Complete: true}, err
+}
+
+// Begin implements storage.Store. The lock on the file has shut out other writers.
+func (s *Store) Begin() (storage.Tx, storage.News, error) {
+	if err := s.file.Health(); err != nil {
+		return nil, storage.News{}, classify(err)
+	}
+	news, err := s.Poll()
+	return tx{s}, news, err
+}
+
+// Backup writes a consistent copy of the file.
+func (s *Store) Backup(w io.Writer) error { return classify(s.file.Backup(w)) }
+
+// Check verifies the structure of the file.
+func (s *Store) Check() error { return classify(s.file.Check()) }
+
+// Close implements storage.Store.
+func (s *Store) Close() error { return classify(s.file.Close()) }
+
+type tx struct{ store *Store }
+
+func (t tx) Get(space storage.Space, keys [][]byte) ([][]byte, error) {
+	values := make([][]byte, len(keys))
+	return values, t.store.view(space, func(bucket *bolt.Bucket) {
+		for i, key := range keys {
+			values[i] = bytes.Clone(bucket.Get(key))
+		}
+	})
+}
+
+func (t tx) Commit(items []storage.Item) error {
+	return classify(t.store.file.Update(func(tx *bolt.Tx) (err error) {
+		var bucket *bolt.Bucket
+		for i, item := range items {
+			if i == 0 || item.Space != items[i-1].Space {
+				if bucket, err = tx.CreateBucketIfNotExists([]byte(item.Space.String())); err != nil {
+					return err
+				}
+				if item.Space == storage.Journal {
+					bucket.FillPercent = journalFill
+				}
+			}
+			if item.Value == nil {
+				err = bucket.Delete(item.Key)
+			} else {
+				err = bucket.Put(item.Key, item.Value)
+			}
+			if err != nil {
+				return err
+			}
+		}
+		return nil
+	}))
+}
+
+func (t tx) Rollback() {}

@@ -1,0 +1,249 @@
+package ledger
+
+import (
+	"errors"
+	"maps"
+	"slices"
+	"sync"
+	"time"
+
+	"cdbquota/rating"
+	"cdbquota/store/ledger/record"
+	"cdbquota/store/ledger/storage"
+)
+
+const (
+	// MaxStaleness bounds the age of an answer from a shared ledger's memory.
+	MaxStaleness = time.Second
+	// tickInterval paces housekeeping only: a commit never waits for it.
+	tickInterval    = 200 * time.Millisecond
+	receiptsPerTick = 1000
+)
+
+// change is one piece of work for the writer.
+type change struct {
+	// apply runs in the writer's transaction. If it fails it must have changed nothing.
+	apply func(*txn) error
+	// failed, if set, runs when the commit fails, whether or not apply ran.
+	failed func(error)
+	// reads are fetched for the whole batch at once.
+	reads []record.Record
+
+	done chan struct{}
+	err  error
+}
+
+func (c *change) finish(commitErr error) {
+	if commitErr != nil {
+		if c.err = commitErr; c.failed != nil {
+			c.failed(commitErr)
+		}
+	}
+	if c.done != nil {
+		close(c.done)
+	}
+}
+
+// queue is what waits for the writer. Each session has at most a few changes in
+// it, since it waits for its own.
+type queue struct {
+	mu      sync.Mutex
+	changes []*change
+	closed  bool
+	wake    chan struct{}
+	// active holds the organizations that need housekeeping.
+	active map[*Org]struct{}
+}
+
+// add queues a change, and reports false if the writer has stopped.
+func (q *queue) add(c *change) bool {
+	c.done = make(chan struct{})
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	if q.closed {
+		return false
+	}
+	q.changes = append(q.changes, c)
+	select {
+	case q.wake <- struct{}{}:
+	default:
+	}
+	return true
+}
+
+func (q *queue) take(last bool) []*change {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	changes := q.changes
+	q.changes, q.closed = nil, last
+	return changes
+}
+
+func (q *queue) setActive(o *Org, active bool) {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	if active {
+		q.active[o] = struct{}{}
+	} else {
+		delete(q.active, o)
+	}
+}
+
+func (q *queue) activeOrgs() []*Org {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	return slices.Collect(maps.Keys(q.active))
+}
+
+// submit queues a change without waiting. While the store is unreachable it
+// fails at once, and the writer's own probes find out when that ends.
+func (l *Ledger) submit(c *change) error {
+	if fault := l.fault.Load(); fault != nil && fault.Kind == Unreachable {
+		return fault
+	}
+	if !l.queue.add(c) {
+		return errClosed
+	}
+	return nil
+}
+
+// await has the writer make a change, and waits for the commit.
+func (l *Ledger) await(c *change) error {
+	if err := l.submit(c); err != nil {
+		return err
+	}
+	<-c.done
+	return c.err
+}
+
+func (l *Ledger) update(apply func(*txn) error) error { return l.await(&change{apply: apply}) }
+
+func (l *Ledger) staleness() time.Duration {
+	return l.clock.uptime() - time.Duration(l.caughtUp.Load())
+}
+
+func (l *Ledger) fresh() bool { return !l.shared || l.staleness() < MaxStaleness }
+
+// ensureFresh fails unless memory is, or can be made, recent enough to answer from.
+func (l *Ledger) ensureFresh() error {
+	if l.fresh() {
+		return nil
+	}
+	return l.Refresh()
+}
+
+// Refresh brings in all that other servers have committed so far.
+func (l *Ledger) Refresh() error {
+	if !l.shared {
+		return nil
+	}
+	return l.update(func(*txn) error { return nil })
+}
+
+// write is the writer goroutine. It commits whatever queued during the previous commit.
+func (l *Ledger) write(stop <-chan struct{}) error {
+	ticker := time.NewTicker(tickInterval)
+	defer ticker.Stop()
+	for {
+		var batch []*change
+		select {
+		case <-stop:
+			return l.writeLast()
+		case <-ticker.C:
+			batch = l.housekeeping()
+		case <-l.queue.wake:
+		}
+		// Each change carries its own outcome, and Health the store's.
+		if batch = append(l.queue.take(false), batch...); len(batch) > 0 {
+			_ = l.commit(batch)
+		} else if l.shared && l.staleness() >= tickInterval/2 {
+			l.setFault(l.poll())
+		}
+	}
+}
+
+// writeLast commits what is left, gives back the leases and stores the clock.
+func (l *Ledger) writeLast() error {
+	farewell := []*change{{apply: saveClock}}
+	for _, o := range l.queue.activeOrgs() {
+		o.sendBills(0)
+		farewell = append(farewell, o.change(func(*txn) error {
+			o.voidClaims()
+			return nil
+		}))
+	}
+	owed := l.queue.take(true)
+	err := l.commit(append(owed, farewell...))
+	l.fault.Store(errClosed)
+	if len(owed) == 0 {
+		return nil // nothing is lost, and leases expire
+	}
+	return err
+}
+
+func saveClock(t *txn) error {
+	t.editServer()
+	return nil
+}
+
+// housekeeping queues the bills that are due and returns the other periodic changes.
+func (l *Ledger) housekeeping() (batch []*change) {
+	for _, o := range l.queue.activeOrgs() {
+		if renew := o.tick(); renew {
+			batch = append(batch, o.change(func(*txn) error { return nil }))
+		}
+	}
+	now := l.clock.now()
+	if l.fault.Load() != nil || rating.DayOf(now) > rating.DayOf(l.server.Load().Clock) {
+		return append(batch, &change{apply: saveClock})
+	}
+	if generation := record.Generation(now); l.sweptGeneration < generation {
+		from, to := record.ExpiredReceipts(now)
+		expired, err := l.store.Scan(storage.Receipts, from, to, receiptsPerTick)
+		if len(expired) > 0 {
+			batch = append(batch, &change{apply: func(t *txn) error { return t.deleteAll(expired) }})
+		} else if err == nil {
+			l.sweptGeneration = generation
+		}
+	}
+	return batch
+}
+
+// commit applies a batch in one transaction, and finishes each of its changes.
+func (l *Ledger) commit(batch []*change) error {
+	began := l.clock.uptime()
+	tx, news, err := l.store.Begin()
+	wrote := false
+	if err == nil {
+		if err = l.absorb(news, began); err != nil {
+			tx.Rollback()
+		} else {
+			wrote, err = newTxn(l, tx).run(batch)
+		}
+	}
+	l.setFault(err)
+	if l.observer.Committed != nil && (wrote || err != nil) {
+		l.observer.Committed(l.clock.uptime()-began, len(batch), err)
+	}
+	for _, c := range batch {
+		c.finish(err)
+	}
+	return err
+}
+
+func (l *Ledger) poll() error {
+	began := l.clock.uptime()
+	news, err := l.store.Poll()
+	if err != nil {
+		return err
+	}
+	return l.absorb(news, began)
+}
+
+func (l *Ledger) setFault(err error) {
+	fault, ok := errors.AsType[*StorageError](err)
+	if !ok && err != nil {
+		fault = &StorageError{Kind: Failed, Err: err}
+	}
+	l.fault.Store(fault)
+}

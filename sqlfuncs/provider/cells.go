@@ -57,6 +57,17 @@ func (p *Provider) Cells(ctx context.Context, request IsolineRequest, resolution
 	return fill.cells, nil
 }
 
+// SampleCells returns the source's cell and its nearest neighbours, count in
+// all and at most 6, to stand in for an answer that is not to be paid for.
+func SampleCells(request IsolineRequest, resolution, count int) []Cell {
+	home := h3.LatLngToCell(h3.NewLatLng(request.Source.Lat(), request.Source.Lon()), resolution)
+	cells := make([]Cell, count)
+	for i, index := range home.GridDisk(1)[:count] {
+		cells[i] = Cell{Index: index, Range: slices.Min(request.Ranges)}
+	}
+	return cells
+}
+
 // band is one contour, and the times that its cells may have.
 type band struct {
 	area                   orb.MultiPolygon

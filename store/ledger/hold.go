@@ -14,6 +14,9 @@ type Call struct {
 	Amount  rating.Amount
 	// Detail and Provider go into the journal.
 	Detail, Provider string
+	// Continues marks a later part of one bulk call, which the rate limit has
+	// counted already.
+	Continues bool
 }
 
 // Hold is the credits of one call in flight. It must end with Settle or Release,
@@ -64,8 +67,11 @@ var errNoLease = errors.New("no lease covers the hold")
 // limit, or does neither: a *QuotaError, *RateLimitError, *rating.InvalidError
 // or *StorageError says why.
 func (s *Session) Hold(call Call) (Hold, error) {
-	draws := rating.DrawsOf(call.Service, call.Amount)
-	return s.hold(request{rateLimit: rating.RateLimitOf(call.Service)}, draws, line{detail: call.Detail, provider: call.Provider})
+	var req request
+	if !call.Continues {
+		req.rateLimit = rating.RateLimitOf(call.Service)
+	}
+	return s.hold(req, rating.DrawsOf(call.Service, call.Amount), line{detail: call.Detail, provider: call.Provider})
 }
 
 func (s *Session) hold(req request, draws rating.Draws, l line) (_ Hold, err error) {

@@ -24,7 +24,7 @@ const (
 type change struct {
 	// apply runs in the writer's transaction. If it fails it must have changed nothing.
 	apply func(*txn) error
-	// failed, if set, runs when the commit fails, whether or not apply ran.
+	// failed, if set, runs when apply or the commit fails. Apply may not have run.
 	failed func(error)
 	// reads are fetched for the whole batch at once.
 	reads []record.Record
@@ -35,9 +35,10 @@ type change struct {
 
 func (c *change) finish(commitErr error) {
 	if commitErr != nil {
-		if c.err = commitErr; c.failed != nil {
-			c.failed(commitErr)
-		}
+		c.err = commitErr
+	}
+	if c.err != nil && c.failed != nil {
+		c.failed(c.err)
 	}
 	if c.done != nil {
 		close(c.done)

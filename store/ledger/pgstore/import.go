@@ -1,0 +1,59 @@
+package pgstore
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+
+	"cdbquota/store/ledger/storage"
+)
+
+const importTimeout = 24 * time.Hour
+
+// ErrNotEmpty refuses an import into a database that holds a ledger.
+var ErrNotEmpty = errors.New("the database already holds a ledger")
+
+// Import copies every item of source into the store, which must be empty, in one
+// transaction. It commits only if verify, which reads the copy, accepts it.
+func (s *Store) Import(source storage.Store, verify func(copied storage.Store) error) error {
+	return s.use(importTimeout, func(ctx context.Context, conn *pgx.Conn) error {
+		t, batch, occupied := &tx{store: s}, &pgx.Batch{}, false
+		t.queueLock(batch)
+		batch.Queue("SET LOCAL idle_in_transaction_session_timeout = 0")
+		batch.Queue("SELECT EXISTS (SELECT FROM cdbquota.state)").QueryRow(func(row pgx.Row) error { return row.Scan(&occupied) })
+		if err := conn.SendBatch(ctx, batch).Close(); err != nil {
+			return err
+		}
+		if occupied {
+			return &storage.Error{Kind: storage.Failed, Err: ErrNotEmpty}
+		}
+		for _, space := range storage.Spaces {
+			if err := t.copySpace(ctx, source, space); err != nil {
+				return err
+			}
+		}
+		if err := verify(&Store{config: s.config, pool: s.pool, readers: conn, conn: conn, seen: nothingSeen}); err != nil {
+			return err
+		}
+		_, err := conn.Exec(ctx, "COMMIT")
+		return err
+	})
+}
+
+func (t *tx) copySpace(ctx context.Context, source storage.Store, space storage.Space) error {
+	columns := []string{"key", "value"}
+	if space == storage.State {
+		columns = append(columns, "revision")
+	}
+	items := storage.NewCursor(source, space, nil, storage.End)
+	_, err := t.store.conn.CopyFrom(ctx, pgx.Identifier{"cdbquota", space.String()}, columns, pgx.CopyFromFunc(func() ([]any, error) {
+		item, ok, err := items.Next()
+		if !ok {
+			return nil, err
+		}
+		return []any{item.Key, item.Value, t.revision}[:len(columns)], nil
+	}))
+	return err
+}

@@ -12,7 +12,7 @@ import (
 func arrayOf(elem *Type, oid uint32) *Type {
 	return &Type{
 		OID: oid, Schema: elem.Schema, Name: "_" + elem.Name, SQLName: elem.SQLName + "[]",
-		Category: CategoryArray, Len: -1, Elem: elem,
+		Category: CategoryArray, Len: -1, Delim: elem.Delim, Elem: elem,
 	}
 }
 

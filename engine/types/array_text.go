@@ -28,7 +28,7 @@ func appendSubarray(env *Env, elem *Type, buf []byte, dims []Dim, elems []Value)
 	stride := len(elems) / int(dims[0].Len)
 	for i := 0; i < len(elems); i += stride {
 		if i > 0 {
-			buf = append(buf, ',')
+			buf = append(buf, elem.Delim)
 		}
 		switch start := len(buf); {
 		case len(dims) > 1:
@@ -37,7 +37,7 @@ func appendSubarray(env *Env, elem *Type, buf []byte, dims []Dim, elems []Value)
 			buf = append(buf, "NULL"...)
 		default:
 			buf = elem.AppendText(env, buf, elems[i])
-			if needsQuotes(buf[start:], "{}") || bytes.EqualFold(buf[start:], []byte("NULL")) {
+			if needsQuotes(buf[start:], elem.Delim, "{}") || bytes.EqualFold(buf[start:], []byte("NULL")) {
 				buf = quoteFrom(buf, start, '\\')
 			}
 		}
@@ -49,13 +49,14 @@ func appendSubarray(env *Env, elem *Type, buf []byte, dims []Dim, elems []Value)
 type arrayScanner struct {
 	text string
 	pos  int
+	delim byte
 	// lengths holds each dimension's length, 0 until its first list ends.
 	lengths []int32
 	items   []Value
 }
 
 func parseArray(env *Env, elem *Type, text string) (Value, error) {
-	s := arrayScanner{text: text}
+	s := arrayScanner{text: text, delim: elem.Delim}
 	bounds, err := s.scanBounds()
 	if err != nil {
 		return Null, err
@@ -92,7 +93,7 @@ func (s *arrayScanner) unexpected() error {
 	switch c := s.peek(); c {
 	case 0:
 		return s.malformed("Unexpected end of input.")
-	case '{', '}', ',':
+	case '{', '}', s.delim:
 		return s.malformed(fmt.Sprintf(`Unexpected "%c" character.`, c))
 	}
 	return s.malformed("Unexpected array element.")
@@ -183,7 +184,7 @@ func (s *arrayScanner) scanList(depth int) error {
 	for ; !s.accept('}'); length++ {
 		var err error
 		switch {
-		case length > 0 && !s.accept(','):
+		case length > 0 && !s.accept(s.delim):
 			err = s.unexpected()
 		case s.peek() == '{':
 			err = s.scanList(depth + 1)
@@ -205,7 +206,7 @@ func (s *arrayScanner) scanList(depth int) error {
 
 func (s *arrayScanner) scanItem() error {
 	quoted := s.accept('"')
-	ends := `{},"`
+	ends := `{}"` + string(s.delim)
 	if quoted {
 		ends = `"`
 	}

@@ -104,5 +104,24 @@ func DaysInMonth(year int, month time.Month) int {
 // ISOWeekStart returns the Monday, in UTC, that begins a week of an ISO year.
 func ISOWeekStart(year, week int) time.Time {
 	fourth := time.Date(year, time.January, 4, 0, 0, 0, 0, time.UTC)
-	return fourth.AddDate(0, 0, 7*(week-1)-(int(fourth.Weekday())+6)%7)
+	return fourth.AddDate(0, 0, 7*(week-1)+1-ISOWeekday(fourth))
+}
+
+// TimeOfDay returns the microseconds since midnight on t's own clock.
+func TimeOfDay(t time.Time) int64 {
+	hour, minute, second := t.Clock()
+	return int64(hour*3600+minute*60+second)*MicrosPerSecond + int64(t.Nanosecond()/1000)
+}
+
+// ISOWeekday numbers t's day from 1 for Monday to 7 for Sunday.
+func ISOWeekday(t time.Time) int { return (int(t.Weekday())+6)%7 + 1 }
+
+// YearOrdinal numbers the period of so many years that holds a year, as centuries
+// are numbered: from 1 in AD 1, and from -1 in 1 BC, which is year 0.
+func YearOrdinal(year int, years int64) int64 {
+	index, _ := FloorDiv(int64(year)-1, years)
+	if index >= 0 {
+		return index + 1
+	}
+	return index
 }

@@ -109,16 +109,11 @@ func formatIntervalTypmod(typmod int32) string {
 // fitInterval drops what is finer than the last field. Coarser fields stay.
 func fitInterval(v Value, typmod int32, _ bool) (Value, error) {
 	s := v.Span()
-	switch fields, precision := unpackIntervalTypmod(typmod); fields.Last {
-	case timetext.Year, timetext.Month:
-		s = Span{Months: s.Months - s.Months%int32(fields.Last.Months())}
-	case timetext.Day:
-		s.Micros = 0
-	case timetext.Second:
-		s.Micros = roundMicros(s.Micros, precision)
-	default:
-		s.Micros -= s.Micros % fields.Last.Micros()
+	fields, precision := unpackIntervalTypmod(typmod)
+	if fields.Last != timetext.Second {
+		return NewSpan(s.Truncate(fields.Last)), nil
 	}
+	s.Micros = roundMicros(s.Micros, precision)
 	return NewSpan(s), nil
 }
 

@@ -40,8 +40,8 @@ func (t *Type) appendMemberKey(buf []byte, v Value) []byte {
 	return t.AppendKey(append(buf, keyValue), v)
 }
 
-func needsQuotes(text []byte, brackets string) bool {
-	return len(text) == 0 || bytes.ContainsAny(text, `",\`+spaces) || bytes.ContainsAny(text, brackets)
+func needsQuotes(text []byte, delimiter byte, brackets string) bool {
+	return len(text) == 0 || bytes.ContainsAny(text, `"\`+spaces) || bytes.IndexByte(text, delimiter) >= 0 || bytes.ContainsAny(text, brackets)
 }
 
 // maxEscapes bounds the text of nested rows, whose escapes double at each level.

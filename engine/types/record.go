@@ -132,7 +132,7 @@ func appendRowText(env *Env, buf []byte, v Value) []byte {
 		}
 		start := len(buf)
 		buf = row.Type.Fields[i].Type.AppendText(env, buf, field)
-		if needsQuotes(buf[start:], "()") {
+		if needsQuotes(buf[start:], ',', "()") {
 			buf = quoteFrom(buf, start, '"')
 		}
 	}

@@ -6,6 +6,7 @@ import (
 
 	"cdbquota/engine/sqlerr"
 	"cdbquota/engine/types/decimal"
+	"cdbquota/engine/types/timetext"
 )
 
 // ErrIntervalRange returns the 22008 of an interval with a part that is too large.
@@ -41,6 +42,19 @@ func (s Span) Compare(other Span) int {
 	days, micros := s.Length()
 	otherDays, otherMicros := other.Length()
 	return cmp.Or(cmp.Compare(days, otherDays), cmp.Compare(micros, otherMicros))
+}
+
+// Truncate drops what is finer than a unit.
+func (s Span) Truncate(unit timetext.Unit) Span {
+	switch {
+	case unit.Months() != 0:
+		return Span{Months: s.Months - s.Months%int32(unit.Months())}
+	case unit.Micros() != 0:
+		s.Micros -= s.Micros % unit.Micros()
+	default:
+		s.Micros = 0
+	}
+	return s
 }
 
 // Add returns s + other, part by part.

@@ -41,6 +41,7 @@ type Type struct {
 	Category  Category
 	Preferred bool
 	Len       int16
+	Delim byte // between the elements of its arrays; a comma unless set
 	Elem      *Type   // of an array or a vector
 	Array     *Type   // nil for arrays and most pseudo-types
 	Fields    []Field // of a composite
@@ -85,6 +86,7 @@ func NewField(name string, t *Type) Field { return Field{Name: name, Type: t, Ty
 type Env struct {
 	Zone             *time.Location
 	Now              time.Time // the start of the transaction
+	StatementTime time.Time // the start of the statement
 	DateOrder        string    // MDY, DMY or YMD; output is always ISO
 	IntervalStyle    string    // postgres or iso_8601
 	ExtraFloatDigits int
@@ -131,6 +133,7 @@ var (
 // define enters t, and its array type unless arrayOID is 0, in the table.
 func define(t *Type, arrayOID uint32) *Type {
 	t.Schema = cmp.Or(t.Schema, "pg_catalog")
+	t.Delim = cmp.Or(t.Delim, ',')
 	byOID[t.OID], byName[t.Name] = t, t
 	if arrayOID != 0 {
 		t.Array = arrayOf(t, arrayOID)

@@ -147,32 +147,41 @@ func (r *momentReader) readPackedClock(s string) error {
 	return ErrSyntax
 }
 
-// readOffset reads ±hh, ±hhmm or ±hh:mm[:ss].
-func (r *momentReader) readOffset(s string) error {
+func (r *momentReader) readOffset(s string) (err error) {
+	if r.Zone, err = ParseOffset(s); err != nil {
+		return err
+	}
+	return r.mark(zonePart)
+}
+
+// ParseOffset reads ±hh, ±hhmm or ±hh:mm[:ss], east of UTC.
+func ParseOffset(s string) (*time.Location, error) {
 	const maxHours = 15
+	if at(s, 0) != '+' && at(s, 0) != '-' {
+		return nil, ErrSyntax
+	}
 	parts := strings.Split(s[1:], ":")
 	if len(parts) == 1 && len(s) > len("+hh") && skip(s, 1, digits) == len(s) {
 		parts = []string{s[1 : len(s)-2], s[len(s)-2:]}
 	}
 	if len(parts) > 3 {
-		return ErrSyntax
+		return nil, ErrSyntax
 	}
 	seconds, unit, limit := 0, 3600, int64(maxHours)
 	for _, text := range parts {
 		n, err := parseInt(text, 32)
 		if err != nil {
-			return err
+			return nil, err
 		}
 		if n < 0 || n > limit {
-			return ErrOffsetRange
+			return nil, ErrOffsetRange
 		}
 		seconds, unit, limit = seconds+int(n)*unit, unit/60, 59
 	}
 	if s[0] == '-' {
 		seconds = -seconds
 	}
-	r.Zone = time.FixedZone("", seconds)
-	return r.mark(zonePart)
+	return time.FixedZone("", seconds), nil
 }
 
 func (r *momentReader) readJulian(s string) error {

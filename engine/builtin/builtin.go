@@ -3,11 +3,22 @@
 package builtin
 
 import (
+	"cdbquota/engine/builtin/cast"
+	"cdbquota/engine/builtin/compare"
+	"cdbquota/engine/builtin/datetime"
+	"cdbquota/engine/builtin/number"
+	"cdbquota/engine/builtin/picture"
 	"cdbquota/engine/fn"
 )
 
 // families lists the Register function of each sub-package.
-var families = []func(*fn.Registry){}
+var families = []func(*fn.Registry){
+	cast.Register,
+	compare.Register,
+	datetime.Register,
+	number.Register,
+	picture.Register,
+}
 
 // Register adds every built-in function, operator and cast to r.
 func Register(r *fn.Registry) {

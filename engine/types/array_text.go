@@ -47,8 +47,8 @@ func appendSubarray(env *Env, elem *Type, buf []byte, dims []Dim, elems []Value)
 
 // arrayScanner splits an array literal into its shape and the texts of its elements.
 type arrayScanner struct {
-	text string
-	pos  int
+	text  string
+	pos   int
 	delim byte
 	// lengths holds each dimension's length, 0 until its first list ends.
 	lengths []int32

@@ -41,7 +41,7 @@ type Type struct {
 	Category  Category
 	Preferred bool
 	Len       int16
-	Delim byte // between the elements of its arrays; a comma unless set
+	Delim     byte    // between the elements of its arrays; a comma unless set
 	Elem      *Type   // of an array or a vector
 	Array     *Type   // nil for arrays and most pseudo-types
 	Fields    []Field // of a composite
@@ -86,7 +86,7 @@ func NewField(name string, t *Type) Field { return Field{Name: name, Type: t, Ty
 type Env struct {
 	Zone             *time.Location
 	Now              time.Time // the start of the transaction
-	StatementTime time.Time // the start of the statement
+	StatementTime    time.Time // the start of the statement
 	DateOrder        string    // MDY, DMY or YMD; output is always ISO
 	IntervalStyle    string    // postgres or iso_8601
 	ExtraFloatDigits int

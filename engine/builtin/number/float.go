@@ -43,8 +43,12 @@ func registerFloatArithmetic(r *fn.Registry, result, left, right *types.Type) {
 			return op(args[0].Float(), args[1].Float())
 		}, left, right))
 	}
-	add("+", func(a, b float64) (types.Value, error) { return types.FitFloat(result, a+b, isInf(a) || isInf(b), true) })
-	add("-", func(a, b float64) (types.Value, error) { return types.FitFloat(result, a-b, isInf(a) || isInf(b), true) })
+	add("+", func(a, b float64) (types.Value, error) {
+		return types.FitFloat(result, a+b, isInf(a) || isInf(b), true)
+	})
+	add("-", func(a, b float64) (types.Value, error) {
+		return types.FitFloat(result, a-b, isInf(a) || isInf(b), true)
+	})
 	add("*", func(a, b float64) (types.Value, error) {
 		return types.FitFloat(result, a*b, isInf(a) || isInf(b), a == 0 || b == 0)
 	})
@@ -61,7 +65,9 @@ func ofFloat(name string, eval fn.EvalFunc) fn.Function {
 }
 
 func plain(f func(float64) float64) fn.EvalFunc {
-	return func(_ *fn.Call, args []types.Value) (types.Value, error) { return types.NewFloat(f(args[0].Float())), nil }
+	return func(_ *fn.Call, args []types.Value) (types.Value, error) {
+		return types.NewFloat(f(args[0].Float())), nil
+	}
 }
 
 // bounded refuses an infinity or a zero that comes of an ordinary number.

@@ -1,6 +1,29 @@
 package parse
 
-import "google.golang.org/protobuf/reflect/protoreflect"
+import (
+	"iter"
+
+	pg_query "github.com/pganalyze/pg_query_go/v5"
+	"google.golang.org/protobuf/reflect/protoreflect"
+)
+
+// Nodes yields root and every node inside it, each before its own contents,
+// which the caller may change meanwhile.
+func Nodes(root *pg_query.Node) iter.Seq[*pg_query.Node] {
+	return func(yield func(*pg_query.Node) bool) {
+		more := root != nil
+		var visit func(protoreflect.Message)
+		visit = func(m protoreflect.Message) {
+			if node, ok := m.Interface().(*pg_query.Node); ok && more {
+				more = yield(node)
+			}
+			if more {
+				eachChild(m, visit)
+			}
+		}
+		visit(root.ProtoReflect())
+	}
+}
 
 // eachChild calls visit for every message directly inside m.
 func eachChild(m protoreflect.Message, visit func(protoreflect.Message)) {

@@ -163,6 +163,15 @@ type SequenceOptions struct {
 	OwnerColumn int
 }
 
+// SequenceColumns returns the columns of the one row that a sequence has.
+func SequenceColumns() []Column {
+	return []Column{
+		{Name: "last_value", TypeOID: types.Int8.OID, Typmod: types.NoTypmod, NotNull: true},
+		{Name: "log_cnt", TypeOID: types.Int8.OID, Typmod: types.NoTypmod, NotNull: true},
+		{Name: "is_called", TypeOID: types.Bool.OID, Typmod: types.NoTypmod, NotNull: true},
+	}
+}
+
 // ColumnNamed returns the place of a column, or -1.
 func (r *Relation) ColumnNamed(name string) int {
 	for i := range r.Columns {

@@ -34,10 +34,15 @@ func (tx *Tx) BuildIndex(rel *schema.Relation, index *schema.Index, c Compiler) 
 	})
 }
 
-// Rewrite gives one column of every row the value that compute returns for the
-// row as it was. It checks no constraint, and leaves the column's indexes for the
-// caller to build again.
-func (tx *Tx) Rewrite(rel *schema.Relation, column int, compute RowFunc, c Compiler) error {
+// ComputedColumn gives a column's new value as a function of the row as it was.
+type ComputedColumn struct {
+	Column int
+	Value  RowFunc
+}
+
+// Rewrite computes some columns of every row anew. It checks no constraint, and
+// leaves those columns' indexes for the caller to build again.
+func (tx *Tx) Rewrite(rel *schema.Relation, computed []ComputedColumn, c Compiler) error {
 	old, err := tx.edit(rel, rel.OID)
 	if err != nil {
 		return err
@@ -46,9 +51,13 @@ func (tx *Tx) Rewrite(rel *schema.Relation, column int, compute RowFunc, c Compi
 	rows, pace := tx.emptyTree(rel, rel.OID), pacer{tx: tx, ctx: c.Context()}
 	rows.lastRow = old.lastRow
 	var key, encoded []byte
-	return cursor.each(func(id RowID, row []types.Value) (err error) {
-		if row[column], err = compute(row); err != nil {
-			return err
+	row := make([]types.Value, len(rel.Columns))
+	return cursor.each(func(id RowID, was []types.Value) (err error) {
+		copy(row, was)
+		for _, column := range computed {
+			if row[column.Column], err = column.Value(was); err != nil {
+				return err
+			}
 		}
 		key, encoded = appendRowID(key[:0], id), types.AppendRow(encoded[:0], row)
 		if len(encoded) > maxRowBytes {

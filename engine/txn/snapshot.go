@@ -10,6 +10,7 @@ import (
 // Snapshot is the tables as of one moment. It holds nothing but memory, and
 // stays valid after its transaction ends.
 type Snapshot struct {
+	conn         *Conn
 	schema       *schema.Schema
 	shared, temp *state
 	written      map[uint32]*tables.Tree
@@ -18,7 +19,7 @@ type Snapshot struct {
 // Snapshot returns what has been committed, with the transaction's writes so
 // far. Under REPEATABLE READ, commits after the first snapshot stay invisible.
 func (tx *Tx) Snapshot() *Snapshot {
-	s := &Snapshot{shared: tx.conn.visible(), temp: tx.conn.temp}
+	s := &Snapshot{conn: tx.conn, shared: tx.conn.visible(), temp: tx.conn.temp}
 	s.schema = tx.conn.schemaOver(s.shared)
 	if tx.hasRead = true; tx.repeatable {
 		tx.pinned = s.shared
@@ -33,8 +34,16 @@ func (tx *Tx) Snapshot() *Snapshot {
 // bound to others must be bound again.
 func (s *Snapshot) Schema() *schema.Schema { return s.schema }
 
-// Scan returns a cursor over a table's rows, oldest first.
+// Scan returns a cursor over a table's rows, oldest first. A sequence has one
+// row, which shows where it stands now.
 func (s *Snapshot) Scan(rel *schema.Relation) (*Cursor, error) {
+	if rel.Kind == schema.Sequence {
+		last, called := s.conn.SequencePosition(rel.OID)
+		row := types.AppendRow(nil, []types.Value{types.NewInt(last), types.NewInt(0), types.NewBool(called)})
+		rows := tables.NewDraft()
+		rows.Set(borrow(appendRowID(nil, 1)), borrow(row))
+		return &Cursor{rel: rel, entries: rows.Peek().Prefix("")}, nil
+	}
 	rows, err := s.tree(rel, rel.OID)
 	if err != nil {
 		return nil, err

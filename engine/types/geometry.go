@@ -18,6 +18,8 @@ var (
 	Box3D     = define(boxType(15006, "box3d", 3, 52), 15007)
 )
 
+func init() { complete(Geometry, Geography, Box2D, Box3D) }
+
 // NewPoint returns a geometry that is a point.
 func NewPoint(x, y float64, srid int32) Value { return NewShape(spatial.NewPoint(x, y, srid)) }
 
@@ -54,7 +56,7 @@ func shapeType(oid uint32, name string, adjust func(*spatial.Shape) error, colum
 		return NewShape(s), nil
 	}
 	return &Type{
-		OID: oid, Schema: "public", Name: name, SQLName: name, Category: CategoryUser, Len: -1,
+		OID: oid, Schema: "public", Name: name, SQLName: name, Category: CategoryUser, Len: -1, Delim: ':',
 		ParseText:    func(_ *Env, text string) (Value, error) { return accept(spatial.Parse(text)) },
 		AppendText:   appendUpperHex,
 		ParseBinary:  func(_ *Env, data []byte) (Value, error) { return accept(spatial.ParseWKB(string(data))) },

@@ -42,7 +42,7 @@ func (k AdvisoryKey) lock(shared bool) lock.Lock {
 // LockAdvisory takes an advisory lock. It fails with 40P01 or the cause of ctx.
 // A dry run takes none.
 func (tx *Tx) LockAdvisory(ctx context.Context, a Advisory) (bool, error) {
-	if tx.scratch != nil {
+	if tx.conn.rehearsing() {
 		return true, nil
 	}
 	if len(tx.conn.advisory)+len(tx.held) >= maxConnectionLocks {

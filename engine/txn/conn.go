@@ -1,6 +1,8 @@
 package txn
 
 import (
+	"time"
+
 	"cdbquota/engine/schema"
 	"cdbquota/engine/txn/lock"
 	"cdbquota/store/tables"
@@ -14,6 +16,8 @@ type Conn struct {
 	tenant *tenant
 	owner  lock.Owner
 	tx     *Tx
+
+	lockTimeout time.Duration
 
 	temp      *state
 	tempBytes int64

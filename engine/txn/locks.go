@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"slices"
+	"time"
 
 	"cdbquota/engine/schema"
 	"cdbquota/engine/sqlerr"
@@ -144,7 +145,7 @@ func (tx *Tx) acquire(ctx context.Context, wait bool, locks []lock.Lock) (added 
 			added = append(added, l)
 		}
 	}
-	if len(added) == 0 {
+	if len(added) == 0 || tx.conn.rehearsing() {
 		return nil, nil
 	}
 	if err := tx.conn.acquire(ctx, wait, added); err != nil {
@@ -156,7 +157,19 @@ func (tx *Tx) acquire(ctx context.Context, wait bool, locks []lock.Lock) (added 
 	return added, nil
 }
 
+// SetLockTimeout bounds each later wait for a lock (55P03). Zero is no bound.
+func (c *Conn) SetLockTimeout(timeout time.Duration) { c.lockTimeout = timeout }
+
+// HoldsLocks reports whether others may have to wait for the transaction's end.
+func (tx *Tx) HoldsLocks() bool { return len(tx.held) > 0 }
+
 func (c *Conn) acquire(ctx context.Context, wait bool, locks []lock.Lock) error {
+	if c.lockTimeout > 0 {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeoutCause(ctx, c.lockTimeout,
+			sqlerr.New(sqlerr.LockNotAvailable, "canceling statement due to lock timeout"))
+		defer cancel()
+	}
 	err := c.tenant.locks.Acquire(ctx, &c.owner, locks, wait)
 	if errors.Is(err, lock.ErrDeadlock) {
 		return sqlerr.New(sqlerr.DeadlockDetected, "deadlock detected").
@@ -169,7 +182,7 @@ func (c *Conn) acquire(ctx context.Context, wait bool, locks []lock.Lock) error 
 // checkUnchanged fails if a repeatable transaction is about to change something
 // that it sees an old state of.
 func (tx *Tx) checkUnchanged(locks []lock.Lock) error {
-	if tx.pinned == nil {
+	if tx.pinned == nil || tx.conn.rehearsing() {
 		return nil
 	}
 	latest := tx.conn.tenant.state.Load()

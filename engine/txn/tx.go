@@ -22,7 +22,8 @@ type Tx struct {
 
 	repeatable bool
 	hasRead    bool
-	// pinned is what a repeatable transaction reads, from its first snapshot on.
+	// pinned is what a repeatable transaction reads, from its first snapshot on,
+	// and what a dry run reads.
 	pinned *state
 
 	held map[lock.Lock]bool
@@ -108,12 +109,20 @@ func (tx *Tx) changesOf(rel *schema.Relation) *changes {
 	return &tx.shared
 }
 
+// base returns the committed state that writes start from.
+func (tx *Tx) base() *state {
+	if tx.conn.rehearsing() {
+		return tx.pinned
+	}
+	return tx.conn.tenant.state.Load()
+}
+
 // edit returns the transaction's copy of rel's tree, or of one of its indexes'.
 func (tx *Tx) edit(rel *schema.Relation, oid uint32) (*draft, error) {
 	if d := tx.draftOf(oid); d != nil {
 		return d, nil
 	}
-	version := committedVersion(tx.conn.tenant.state.Load(), tx.conn.temp, oid)
+	version := committedVersion(tx.base(), tx.conn.temp, oid)
 	if version == nil {
 		return nil, droppedError(rel)
 	}
@@ -135,7 +144,7 @@ func (tx *Tx) latest(rel *schema.Relation, oid uint32) (*tables.Tree, error) {
 	if d := tx.draftOf(oid); d != nil {
 		return d.Peek(), nil
 	}
-	return committedTree(tx.conn.tenant.state.Load(), tx.conn.temp, rel, oid)
+	return committedTree(tx.base(), tx.conn.temp, rel, oid)
 }
 
 // Savepoint is a state that a transaction can go back to. It needs no release.
@@ -181,9 +190,12 @@ func (tx *Tx) RollbackTo(sp *Savepoint) {
 }
 
 // Rehearse calls run and then undoes all that it did to tables and definitions.
-// Meanwhile sequences give the values that they would, without moving.
+// Meanwhile sequences give the values that they would, without moving, and
+// no lock is taken or waited for: run sees the tables as they were at its start.
 func (tx *Tx) Rehearse(run func() error) error {
 	sp, scratch, drawn := tx.Savepoint(), tx.scratch, tx.conn.drawn
+	pinned := tx.pinned
+	tx.pinned = tx.conn.visible()
 	tx.conn.drawn.current = maps.Clone(drawn.current)
 	tx.scratch = map[*sequence]*sequence{}
 	for seq, standIn := range scratch {
@@ -191,7 +203,7 @@ func (tx *Tx) Rehearse(run func() error) error {
 	}
 	defer func() {
 		tx.RollbackTo(sp)
-		tx.scratch, tx.conn.drawn = scratch, drawn
+		tx.scratch, tx.conn.drawn, tx.pinned = scratch, drawn, pinned
 	}()
 	return run()
 }

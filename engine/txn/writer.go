@@ -72,7 +72,8 @@ func (p *pacer) step(bytes int) error {
 
 // Writer returns a writer for a table that the transaction has locked or made.
 func (tx *Tx) Writer(rel *schema.Relation, c Compiler) (w *Writer, err error) {
-	if !rel.IsTemp() && !tx.held[oidLock(rowsKind, rel.OID, true)] && tx.shared.relations[rel.OID] == nil {
+	private := rel.IsTemp() || tx.shared.relations[rel.OID] != nil || tx.conn.rehearsing()
+	if !private && !tx.held[oidLock(rowsKind, rel.OID, true)] {
 		return nil, sqlerr.New(sqlerr.InternalError, `table "%s" is written without its lock`, rel.Name)
 	}
 	definitions := tx.conn.Schema()

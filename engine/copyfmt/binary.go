@@ -140,10 +140,10 @@ func (r *binaryReader) readValue(field types.Field) (types.Value, error) {
 	default:
 		v, err = field.Type.ParseBinary(r.Env, data)
 	}
-	if err != nil {
-		return types.Null, err
+	if err != nil || field.Typmod == types.NoTypmod || field.Type.Modifier == nil {
+		return v, err
 	}
-	return fit(v, field)
+	return field.Type.Modifier.Apply(v, field.Typmod, false)
 }
 
 // read returns the next bytes, valid until the next call. Its buffer grows only

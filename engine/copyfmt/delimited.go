@@ -122,7 +122,7 @@ func (r *delimitedReader) value(i int, field types.Field) (types.Value, error) {
 	if c.isNull && !r.forceNotNull[i] || !c.isNull && r.forceNull[i] && c.text == r.opts.null {
 		return types.Null, nil
 	}
-	v, err := field.Type.ParseText(r.Env, c.text)
+	v, err := field.Type.ParseWith(r.Env, c.text, field.Typmod)
 	if err != nil {
 		e := sqlerr.From(err)
 		if hint := r.valueHint(c.text, field); hint != "" {
@@ -133,5 +133,5 @@ func (r *delimitedReader) value(i int, field types.Field) (types.Value, error) {
 	if field.Type.Category == types.CategoryDateTime && r.Env.DateOrder == "MDY" && !r.DateOrderChosen {
 		r.dates.observe(c.text, func(err error) error { return r.inColumn(err, field) })
 	}
-	return fit(v, field)
+	return v, nil
 }

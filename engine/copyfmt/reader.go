@@ -79,13 +79,6 @@ func (in *input) inColumn(err error, field types.Field) error {
 	return e
 }
 
-func fit(v types.Value, field types.Field) (types.Value, error) {
-	if field.Typmod == types.NoTypmod || field.Type.Modifier == nil {
-		return v, nil
-	}
-	return field.Type.Modifier.Apply(v, field.Typmod, false)
-}
-
 func badFormat(format string, args ...any) *sqlerr.Error {
 	return sqlerr.New(sqlerr.BadCopyFileFormat, format, args...)
 }

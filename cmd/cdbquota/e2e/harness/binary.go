@@ -159,3 +159,11 @@ func Subcommand(t testing.TB, args ...string) Command {
 	t.Helper()
 	return Command{Args: append([]string{Binary(t)}, args...)}
 }
+
+// WantFailure runs the command, and fails the test unless it fails and says why with the given words.
+func (c Command) WantFailure(t testing.TB, words string) {
+	t.Helper()
+	if result := c.Run(t); result.ExitCode == 0 || !strings.Contains(result.Stderr, words) {
+		t.Errorf("%s: exit code %d, want a failure with %q\n%s", strings.Join(c.Args, " "), result.ExitCode, words, result.Stderr)
+	}
+}

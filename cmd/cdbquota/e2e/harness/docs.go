@@ -28,3 +28,17 @@ func Workflow(t testing.TB) string {
 	t.Helper()
 	return CodeBlocks(t, "README.md", "sql")[0]
 }
+
+// RunWorkflow plays the README's workflow through psql, in a folder that has
+// testdata/landmarks.csv, and checks that exactly its results were charged.
+func (s *Server) RunWorkflow(dir string) {
+	s.t.Helper()
+	psql := s.Demo().Psql(Workflow(s.t))
+	psql.Dir = dir
+	psql.Output(s.t)
+	s.Restart()
+	conn := s.Demo().Connect(s.t)
+	defer conn.Close()
+	conn.Want("12|11|11", "SELECT count(*), count(address), count(the_geom) FROM landmarks")
+	conn.Want("isolines|33\nhires_geocoder|11", "SELECT service, used_quota FROM cdb_service_quota_info() WHERE used_quota > 0")
+}

@@ -1,6 +1,8 @@
 package harness
 
 import (
+	"io"
+	"net/http"
 	"os/exec"
 	"path/filepath"
 	"slices"
@@ -133,4 +135,31 @@ func (s *Server) NewOrg(t testing.TB, name string, quota int) Login {
 		admin.Exec("SELECT cdb_set_quota($1, $2, $3)", name, service, quota)
 	}
 	return s.Login(name, name, name)
+}
+
+// Get returns the status and body of a path at a server's --metrics address.
+func Get(t testing.TB, addr, path string) (status int, body string) {
+	t.Helper()
+	client := http.Client{Timeout: proc.Patience, Transport: &http.Transport{DisableKeepAlives: true}}
+	response, err := client.Get("http://" + addr + path)
+	Must(t, err)
+	defer response.Body.Close()
+	text, err := io.ReadAll(response.Body)
+	Must(t, err)
+	return response.StatusCode, string(text)
+}
+
+// Check ends the test unless "cdbquota check" accepts the stopped server's folder.
+func (s *Server) Check() {
+	s.t.Helper()
+	Subcommand(s.t, "check", "--data", s.Data).Output(s.t)
+}
+
+// Restore returns a running demo server whose data comes from a backup.
+func Restore(t testing.TB, backup string) *Server {
+	t.Helper()
+	s := NewServer(t, "--demo")
+	Subcommand(t, "restore", "--data", s.Data, backup).Output(t)
+	s.Start()
+	return s
 }

@@ -1,0 +1,168 @@
+// Package limits checks that each limit gives its error, and that the server goes on.
+package limits
+
+import (
+	"encoding/binary"
+	"io"
+	"net"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+
+	"cdbquota/cmd/cdbquota/e2e/harness"
+	"cdbquota/store/pgtest/proc"
+)
+
+func nest(open, middle, tail string, times int) string {
+	return strings.Repeat(open, times) + middle + strings.Repeat(tail, times)
+}
+
+// start runs a server that the kernel ends if it takes more than capBytes.
+func start(t *testing.T, capBytes uint64, flags ...string) *harness.Server {
+	s := harness.Start(t, flags...)
+	capMemory(t, s.PID(), capBytes)
+	return s
+}
+
+func TestDepthAndLength(t *testing.T) {
+	t.Parallel()
+	const deep = 100_000
+	conn := start(t, 2<<30).Demo().Connect(t)
+	chain := "SELECT 1" + strings.Repeat("+1", deep)
+	for _, sql := range []string{
+		chain,
+		"SELECT " + nest("(", "1", ")", deep),
+		"SELECT 1" + strings.Repeat("::int", deep),
+		"SELECT 1" + strings.Repeat(" UNION SELECT 1", deep),
+		"SELECT 1 FROM t" + strings.Repeat(" CROSS JOIN t", deep),
+		"SELECT " + nest("CASE WHEN true THEN ", "1", " END", deep),
+		"SELECT cdb_estimate_cost('" + chain + "')",
+		"SELECT cdb_bulk_geocode_street_point('" + chain + "', 'a')",
+		"SELECT cdb_bulk_geocode_street_point('SELECT 1 AS cartodb_id', '" + nest("(", "1", ")", deep) + "')",
+		"SELECT '" + nest("[", "", "]", deep) + "'::json",
+		"SELECT '" + nest(`{"a":`, "1", "}", deep) + "'::jsonb",
+		"SELECT '" + nest("GEOMETRYCOLLECTION(", "POINT(1 1)", ")", deep) + "'::geometry",
+		"SELECT '" + strings.Repeat("010700000001000000", deep) + "010700000000000000'::geometry",
+	} {
+		conn.WantError("54001", sql)
+	}
+	conn.WantError("54000", "SELECT '"+nest("{", "1", "}", deep)+"'::int[]")
+	conn.WantError("54000", "SELECT '"+strings.Repeat("x", 16<<20)+"'")
+
+	const shallow, long = 990, 50_000
+	conn.Want("991", "SELECT 1"+strings.Repeat("+1", shallow))
+	conn.Want("1", "SELECT "+nest("(SELECT ", "1", ")", shallow))
+	conn.Want("1", "SELECT 1"+strings.Repeat(" UNION SELECT 1", shallow))
+	conn.Want("t", "SELECT 1 IN ("+strings.Repeat("0,", long)+"1)")
+	conn.Want("t", "SELECT "+strings.Repeat("false OR ", long)+"true")
+	conn.Want("50001", "SELECT count(*) FROM (VALUES "+strings.Repeat("(0),", long)+"(1)) v")
+}
+
+func TestValuesThatGrow(t *testing.T) {
+	t.Parallel()
+	s := start(t, 1<<30, "--max-memory", "16MiB")
+	conn := s.Demo().Connect(t)
+	conn.Exec("CREATE TABLE t (a text)")
+	const endless, wide = " FROM generate_series(1, 2000000000) i", "repeat('x', 1000) || i"
+	for _, sql := range []string{
+		"SELECT repeat('x', 1000000000)",
+		"SELECT lpad('x', 200000000)",
+		"SELECT replace(repeat('x', 30000), 'x', repeat('y', 30000))",
+		"SELECT array_fill(1, ARRAY[100000000])",
+		"SELECT string_agg(" + wide + ", '')" + endless,
+		"SELECT array_agg(" + wide + ")" + endless,
+		"SELECT json_agg(" + wide + ")" + endless,
+		"SELECT count(DISTINCT " + wide + ")" + endless,
+		"SELECT " + wide + endless + " ORDER BY 1",
+		"SELECT " + wide + endless + " GROUP BY 1",
+		"SELECT count(*) OVER (), " + wide + endless,
+		"SELECT ARRAY(SELECT " + wide + endless + ")",
+		"WITH RECURSIVE r(a) AS (SELECT 'x' UNION ALL SELECT a || a FROM r) SELECT count(a) FROM r",
+		"WITH RECURSIVE r(i, a) AS (SELECT 1, '' UNION SELECT i + 1, " + wide + " FROM r) SELECT count(*) FROM r",
+		"INSERT INTO t SELECT " + wide + endless,
+	} {
+		conn.WantError("53200", sql)
+	}
+	_, err := conn.Pgx.PgConn().CopyFrom(harness.Context(t), strings.NewReader(strings.Repeat("x", 32<<20)), "COPY t FROM STDIN")
+	if harness.Code(err) != "53200" {
+		t.Errorf("COPY of one huge line: got %v, want 53200", err)
+	}
+
+	const fiveMegabytes = "INSERT INTO t SELECT " + wide + " FROM generate_series(1, 5000) i;"
+	conn.WantError("53200", "BEGIN;"+strings.Repeat(fiveMegabytes, 10))
+	conn.Exec("ROLLBACK")
+	conn.Exec(fiveMegabytes)
+	conn.Want("5000", "SELECT count(*) FROM t")
+}
+
+func TestOversizedCallsAreFree(t *testing.T) {
+	t.Parallel()
+	s := start(t, 1<<30)
+	conn := s.NewOrg(t, "acme", 1000).Connect(t)
+	const isolines = "SELECT count(*) FROM cdb_isodistance('POINT(2 41)', 'car', ARRAY(SELECT generate_series(1, $1::integer)))"
+	conn.WantError("54000", isolines, 101)
+	conn.WantError("54000", "SELECT count(*) FROM cdb_h3_isochrone('POINT(2 41)', 'car', ARRAY[3600], 14)")
+	conn.Want("100", isolines, 100)
+	if used := conn.Used("isolines"); used != 100 {
+		t.Errorf("used = %d, want 100", used)
+	}
+}
+
+func TestConnections(t *testing.T) {
+	t.Parallel()
+	s := start(t, 1<<30, "--max-connections", "2")
+	first, second := s.Demo().Connect(t), s.Demo().Connect(t)
+	if _, err := pgx.Connect(harness.Context(t), s.Demo().URL()); harness.Code(err) != "53300" {
+		t.Errorf("third connection: got %v, want 53300", err)
+	}
+	first.Want("1", "SELECT 1")
+	second.Close()
+	harness.Eventually(t, "the place is free again", func() bool {
+		conn, err := pgx.Connect(harness.Context(t), s.Demo().URL())
+		return err == nil && conn.Close(harness.Context(t)) == nil
+	})
+}
+
+// lastWords sends data, and returns what the server says before it closes the connection.
+func lastWords(t *testing.T, conn net.Conn, data []byte) string {
+	t.Helper()
+	defer conn.Close()
+	harness.Must(t, conn.SetDeadline(time.Now().Add(proc.Patience)))
+	_, err := conn.Write(data)
+	harness.Must(t, err)
+	words, err := io.ReadAll(conn)
+	harness.Must(t, err)
+	return string(words)
+}
+
+func dial(t *testing.T, s *harness.Server) net.Conn {
+	conn, err := net.Dial("tcp", s.Addr)
+	harness.Must(t, err)
+	return conn
+}
+
+func TestMessageSizes(t *testing.T) {
+	t.Parallel()
+	s := start(t, 1<<30)
+	bystander := s.Demo().Connect(t)
+	if words := lastWords(t, dial(t, s), binary.BigEndian.AppendUint32(nil, 10_100)); !strings.Contains(words, "08P01") {
+		t.Errorf("before login: got %q, want 08P01", words)
+	}
+	for _, size := range []uint32{64<<20 + 100, 1<<31 - 1} {
+		loggedIn := s.Demo().Connect(t).Pgx.PgConn().Conn()
+		if words := lastWords(t, loggedIn, binary.BigEndian.AppendUint32([]byte{'Q'}, size)); !strings.Contains(words, "08P01") {
+			t.Errorf("%d bytes after login: got %q, want 08P01", size, words)
+		}
+	}
+	bystander.Want("1", "SELECT 1")
+}
+
+func TestSilentClientIsClosed(t *testing.T) {
+	t.Parallel()
+	s := start(t, 1<<30, "--login-timeout", "100ms")
+	if words := lastWords(t, dial(t, s), []byte{0}); strings.HasPrefix(words, "R") {
+		t.Errorf("a login began: %q", words)
+	}
+}

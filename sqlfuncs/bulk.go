@@ -88,15 +88,11 @@ func (j *bulkJob) run(args []types.Value) ([]types.Value, error) {
 // read runs the query once, before anything is spent.
 func (j *bulkJob) read(query string, columns []types.Value) error {
 	sql, err := searchSQL(query, columns)
+	if err == nil {
+		_, j.searches, err = j.session.Query(sql)
+	}
 	if err != nil {
 		return nestedError(err, bulkName)
-	}
-	err = j.nested(bulkName, func() (err error) {
-		_, j.searches, err = j.session.Query(sql)
-		return err
-	})
-	if err != nil {
-		return err
 	}
 	return j.session.Grow(int64(len(j.searches)) * bulkRowBytes)
 }

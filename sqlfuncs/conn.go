@@ -26,8 +26,6 @@ type conn struct {
 	toldOfStub bool
 	// tally is set during a dry run.
 	tally *tally
-	// nesting counts the functions that are running SQL of their own.
-	nesting int
 
 	// The rest belongs to the present statement.
 	writes, spending bool

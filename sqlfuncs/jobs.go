@@ -40,9 +40,7 @@ func jobFunctions() []function {
 }
 
 func estimateCost(c *conn, args []types.Value) ([]types.Value, error) {
-	costs, err := c.price(func() error {
-		return c.nested(estimateName, func() error { return c.session.Rehearse(args[0].Str()) })
-	})
+	costs, err := c.price(func() error { return nestedError(c.session.Rehearse(args[0].Str()), estimateName) })
 	if err != nil {
 		return nil, err
 	}

@@ -9,11 +9,7 @@ import (
 	"cdbquota/store/ledger"
 )
 
-const (
-	preflightSetting = "cdb.preflight"
-	// maxNesting bounds SQL that runs SQL from an argument that runs SQL, and so on.
-	maxNesting = 16
-)
+const preflightSetting = "cdb.preflight"
 
 // tally is what a dry run would have cost, by service.
 type tally struct {
@@ -89,17 +85,8 @@ func (c *conn) preflight(rehearse func() error) error {
 	return err
 }
 
-// nested runs SQL that came in an argument of the named function.
-func (c *conn) nested(name string, run func() error) error {
-	if c.nesting >= maxNesting {
-		return sqlerr.New(sqlerr.StatementTooComplex, "SQL in arguments is nested more than %d deep", maxNesting)
-	}
-	c.nesting++
-	defer func() { c.nesting-- }()
-	return nestedError(run(), name)
-}
-
-// nestedError drops a position, which would point into the wrong text.
+// nestedError marks an error in SQL that came in an argument of the named
+// function. Its position would point into the wrong text.
 func nestedError(err error, name string) error {
 	if err == nil {
 		return nil

@@ -53,14 +53,19 @@ func (l Login) Psql(script string, args ...string) Command {
 type Conn struct {
 	Pgx *pgx.Conn
 	t   testing.TB
+
+	notices []string
 }
 
 // Connect opens a connection that is closed when the test ends.
 func (l Login) Connect(t testing.TB) *Conn {
 	t.Helper()
-	conn, err := pgx.Connect(Context(t), l.URL())
+	config, err := pgx.ParseConfig(l.URL())
 	Must(t, err)
-	c := &Conn{Pgx: conn, t: t}
+	c := &Conn{t: t}
+	config.OnNotice = func(_ *pgconn.PgConn, n *pgconn.Notice) { c.notices = append(c.notices, n.Severity+": "+n.Message) }
+	c.Pgx, err = pgx.ConnectConfig(Context(t), config)
+	Must(t, err)
 	t.Cleanup(c.Close)
 	return c
 }
@@ -138,6 +143,13 @@ func (c *Conn) WantError(code, sql string, args ...any) *pgconn.PgError {
 	}
 	c.check(sql, c.Pgx.Ping(Context(c.t)))
 	return failure
+}
+
+// Notices returns those received since it was last called, each as "SEVERITY: message".
+func (c *Conn) Notices() []string {
+	notices := c.notices
+	c.notices = nil
+	return notices
 }
 
 // Used returns the caller's use of a monthly quota.

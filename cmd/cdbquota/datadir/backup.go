@@ -31,7 +31,7 @@ func (f *Folder) writeBackup(w io.Writer) error {
 	if err := add(tables.FileName, f.Tables.Backup); err != nil {
 		return err
 	}
-	if !f.Ledger.Shared() {
+	if f.Ledger != nil && !f.Ledger.Shared() {
 		if err := add(ledger.FileName, f.Ledger.Backup); err != nil {
 			return err
 		}
@@ -73,14 +73,21 @@ func copyFolder(path string, w io.Writer) error {
 	if !errors.Is(err, fs.ErrNotExist) && !errors.Is(err, syscall.ECONNREFUSED) {
 		return err
 	}
+	return copyStopped(path, w)
+}
+
+func copyStopped(path string, w io.Writer) (err error) {
 	if !holds(path, tables.FileName) {
 		return notDataFolder(path)
 	}
-	f, err := Open(path, nil, ledger.Options{})
-	if err != nil {
-		return err
+	f := &Folder{Path: path}
+	if f.Tables, err = tables.Open(filepath.Join(path, tables.FileName)); err == nil && holds(path, ledger.FileName) {
+		f.Ledger, err = ledger.Open(path, ledger.Options{})
 	}
-	return errors.Join(f.writeBackup(w), f.Close())
+	if err == nil {
+		err = f.writeBackup(w)
+	}
+	return errors.Join(explain(path, err), f.Close())
 }
 
 // Restore makes a data folder, at a path that is absent or empty, from a backup.

@@ -22,13 +22,13 @@ type Folder struct {
 	Tables *tables.DB
 }
 
-// Open opens a folder, and makes it if it is absent. A shared ledger, unless nil,
-// stands in for the folder's own; the Folder then owns it, even if Open fails.
-func Open(path string, shared *ledger.Ledger, options ledger.Options) (*Folder, error) {
-	f := &Folder{Path: path, Ledger: shared}
+// Open opens a folder, and makes it if it is absent. The shared ledger at
+// ledgerURL, unless that is empty, stands in for the folder's own.
+func Open(path, ledgerURL string, options ledger.Options) (*Folder, error) {
+	f := &Folder{Path: path}
 	err := makePrivate(path)
-	if err == nil && shared == nil {
-		f.Ledger, err = openLedger(path, options)
+	if err == nil {
+		f.Ledger, err = openLedger(path, ledgerURL, options)
 	}
 	if err == nil {
 		f.Tables, err = tables.Open(filepath.Join(path, tables.FileName))
@@ -39,16 +39,19 @@ func Open(path string, shared *ledger.Ledger, options ledger.Options) (*Folder, 
 	return f, nil
 }
 
-// OpenLedger opens only the ledger of a folder that has one.
-func OpenLedger(path string) (*ledger.Ledger, error) {
-	if !holds(path, ledger.FileName) {
+// OpenLedger opens only the ledger of a folder that has one, or else the shared one.
+func OpenLedger(path, ledgerURL string) (*ledger.Ledger, error) {
+	if ledgerURL == "" && !holds(path, ledger.FileName) {
 		return nil, notDataFolder(path)
 	}
-	l, err := ledger.Open(path, ledger.Options{})
+	l, err := openLedger(path, ledgerURL, ledger.Options{})
 	return l, explain(path, err)
 }
 
-func openLedger(path string, options ledger.Options) (*ledger.Ledger, error) {
+func openLedger(path, ledgerURL string, options ledger.Options) (*ledger.Ledger, error) {
+	if ledgerURL != "" {
+		return ledger.OpenShared(ledgerURL, options)
+	}
 	// A new ledger would forget all use, and give these tables to new organizations.
 	if holds(path, tables.FileName) && !holds(path, ledger.FileName) {
 		return nil, lacksLedger(path)
@@ -104,7 +107,7 @@ func Check(path string, tablesOnly bool) (summary string, err error) {
 		summary = "the tables are sound"
 	}
 	if tablesOnly {
-		return summary, nil
+		return summary + "; a shared ledger is not checked", nil
 	}
 	totals, err := ledger.Check(path)
 	if err != nil {

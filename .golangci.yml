@@ -22,6 +22,9 @@ linters:
     - usestdlibvars
     - wastedassign
   settings:
+    errcheck:
+      # It has already failed the test unless the error is the wanted one.
+      exclude-functions: ["(*cdbquota/cmd/cdbquota/e2e/harness.Conn).WantError"]
     depguard:
       rules:
         rating:

@@ -77,12 +77,17 @@ func (j *bulkJob) run(args []types.Value) ([]types.Value, error) {
 	}
 	concurrency, err := j.prepay(rows)
 	if err != nil {
-		if err = translate(err); j.safe && j.forgive(err) {
-			return nil, nil
-		}
-		return nil, err
+		return nil, j.refuse(translate(err))
 	}
 	return j.geocode(min(concurrency, batchSize))
+}
+
+// refuse returns the error that ends the job with no rows, or nil if it is forgiven.
+func (j *bulkJob) refuse(err error) error {
+	if j.safe && j.forgive(err) {
+		return nil
+	}
+	return err
 }
 
 // read runs the query once, before anything is spent.
@@ -160,10 +165,8 @@ func (j *bulkJob) geocode(concurrency int) ([]types.Value, error) {
 	for next := 0; len(results) < len(j.searches); {
 		if next < len(j.searches) && len(window) < concurrency {
 			t, err := j.begin(j.searches[next])
-			if err != nil && j.safe && !j.admitted && j.forgive(err) {
-				return nil, nil
-			} else if err != nil {
-				return nil, err
+			if err != nil {
+				return nil, j.refuse(err)
 			}
 			window, next = append(window, t), next+1
 			continue
@@ -196,7 +199,8 @@ func (j *bulkJob) begin(search []types.Value) (*ticket, error) {
 		return []types.Value{result}, err
 	}
 	t := j.start(geocoding, o)
-	if t.refused() && !(j.safe && j.admitted) {
+	forgivable := j.safe && j.admitted // finish deals with it, as with a provider's failure
+	if t.refused() && !forgivable {
 		return nil, translate(t.purchase.err)
 	}
 	j.admitted = true

@@ -2,6 +2,7 @@ package sqlfuncs
 
 import (
 	"context"
+	"slices"
 
 	"cdbquota/engine/fn"
 	"cdbquota/engine/sqlerr"
@@ -33,7 +34,7 @@ func isolineFunctions() []function {
 
 	cells.name = "cdb_h3_isochrone"
 	cells.description = "Lists the H3 cells within the ranges, in seconds, of a point, each under the smallest range that reaches it. Costs 1 isolines and 5 lds per range."
-	cells.args = append(contour.args[:3:3], optional("resolution", types.Int4, "8"))
+	cells.args = slices.Concat(contour.args[:3], []fn.Arg{optional("resolution", types.Int4, "8")})
 	cells.returns, cells.service, cells.order = h3IsolineType, h3Isolines, orderCells
 
 	return []function{distance, chrone, cells}

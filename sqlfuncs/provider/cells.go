@@ -98,9 +98,9 @@ type cellFill struct {
 }
 
 func (f *cellFill) run(ctx context.Context) error {
-	// No cell is twice the average, so this refuses only what could never fit.
+	// No cell is a quarter larger than the average, so this refuses only what could never fit.
 	for _, b := range f.bands {
-		if geo.Area(b.area) > 2*h3.HexagonAreaAvgM2(f.resolution)*float64(f.maxCells) {
+		if geo.Area(b.area) > 1.25*h3.HexagonAreaAvgM2(f.resolution)*float64(f.maxCells) {
 			return f.tooMany()
 		}
 	}
@@ -116,7 +116,7 @@ func (f *cellFill) run(ctx context.Context) error {
 			}
 		}
 	}
-	for i := 0; i < len(f.cells); i++ {
+	for i := 0; i < len(f.cells); i++ { //nolint:intrange // each visit may add cells
 		if err := f.visitAround(ctx, f.cells[i].Index); err != nil {
 			return err
 		}

@@ -112,14 +112,19 @@ func (d Draws) On(quota string) Amount {
 	return Amount{}
 }
 
-// Cover pays for as much of d as it can from a reservation of a service. It
-// returns what is then left of the reservation and of d. A reservation pays
-// only for charges on its service's own quota.
-func (d Draws) Cover(service string, reserved Amount) (Amount, Draws) {
-	taken := reserved.Min(d.On(QuotaOf(service)))
-	paid := DrawsOf(service, taken)
-	for i := range d {
-		d[i].Amount = d[i].Amount.Beyond(paid.On(d[i].Quota))
+// Cover pays for as much of the draws as it can from a reservation of a service.
+// It reduces them in place, and returns what is left of the reservation. A
+// reservation pays only as far as its service's own quota is drawn on.
+func Cover(draws []Draw, service string, reserved Amount) Amount {
+	var taken Amount
+	for _, draw := range draws {
+		if draw.Quota == QuotaOf(service) {
+			taken = reserved.Min(draw.Amount)
+		}
 	}
-	return reserved.Sub(taken), d
+	paid := DrawsOf(service, taken)
+	for i := range draws {
+		draws[i].Amount = draws[i].Amount.Beyond(paid.On(draws[i].Quota))
+	}
+	return reserved.Sub(taken)
 }

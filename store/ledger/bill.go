@@ -139,11 +139,12 @@ func (s *Session) post(t *txn, l *line) {
 			OccurredAt: l.at, User: s.principal.Name(), Quota: p.claim.quota, Credits: p.amount,
 			Detail: l.detail, Provider: l.provider, Application: l.application,
 		})
-		if !l.dated || p.claim.period.End >= rating.DayOf(t.now) {
+		if p.claim.period.End >= rating.DayOf(t.now) {
 			current[i] = rating.Draw{Quota: p.claim.quota, Amount: p.amount}
 		}
 	}
-	s.drawOnReservations(current, t.now)
+	cover(s.org.account.Reservations, s.principal.ID(), current[:], t.now,
+		func(r *record.Reservation, left rating.Amount) { r.Remaining = left })
 }
 
 // sendBills sends the bills that have been open for at least age, and returns

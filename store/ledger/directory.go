@@ -78,6 +78,9 @@ func (d *directory) removePrincipal(p *Principal) {
 
 // absorb brings memory up to date with news that was asked for at the given uptime.
 func (l *Ledger) absorb(news storage.News, asked time.Duration) error {
+	if l.unreadable != nil {
+		return l.unreadable
+	}
 	if l.shared {
 		l.clock.setStoreTime(news.Now)
 	}
@@ -85,8 +88,8 @@ func (l *Ledger) absorb(news storage.News, asked time.Duration) error {
 		l.forgetAllBut(news.Items)
 	}
 	for _, item := range news.Items {
-		if err := l.install(item); err != nil {
-			return err
+		if l.unreadable = l.install(item); l.unreadable != nil {
+			return l.unreadable
 		}
 	}
 	if len(news.Items) > 0 && l.server.Load() == nil {

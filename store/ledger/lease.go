@@ -55,6 +55,16 @@ func (d *demand) calls() int { return d[0].calls + d[1].calls }
 
 func (o *Org) ownsLease(l record.Lease) bool { return l.Server == o.ledger.serverID }
 
+// othersLeases yields the leases of other servers that have not expired.
+func (o *Org) othersLeases(yield func(*record.Lease) bool) {
+	for i := range o.account.Leases {
+		l := &o.account.Leases[i]
+		if !o.ownsLease(*l) && l.Expires.After(o.ledger.clock.storeTime()) && !yield(l) {
+			return
+		}
+	}
+}
+
 // leased reports whether the claim's spare credits cover an amount.
 func (o *Org) leased(c *claim, amount rating.Amount) bool {
 	return amount.Cmp(c.spare) <= 0 && o.ledger.clock.storeTime().Before(c.leasedUntil)

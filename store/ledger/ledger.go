@@ -69,9 +69,12 @@ type Ledger struct {
 	fault atomic.Pointer[StorageError]
 	// caughtUp is an uptime before which every commit of another server is in memory.
 	caughtUp atomic.Int64
-	// sweptGeneration is the latest generation of receipts with no expired ones
-	// before it. Only the writer uses it.
+
+	// Only the writer uses these. sweptGeneration is the latest generation of
+	// receipts with no expired ones before it. unreadable is news that made no
+	// sense: memory is behind for good, so nothing more may be written from it.
 	sweptGeneration uint64
+	unreadable      error
 
 	closeOnce func() error
 }

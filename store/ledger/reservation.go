@@ -102,17 +102,51 @@ func (s *Session) ReleaseReservation(id int64) (freed rating.Amount, err error) 
 	return freed, err
 }
 
-// drawOnReservations pays for a charge from the principal's reservations: those
-// of the charge's own quota before those of a shared one, the soonest to expire first.
-func (s *Session) drawOnReservations(draws rating.Draws, now time.Time) {
-	owner, all := s.principal.ID(), s.org.account.Reservations
-	for _, draw := range draws {
+// cover pays for draws from one owner's reservations, and tells visit what that
+// would leave of each. Those of the shared pool pay last, and otherwise the
+// soonest to expire pay first.
+func cover(all []record.Reservation, owner uint64, draws []rating.Draw, now time.Time, visit func(r *record.Reservation, left rating.Amount)) {
+	for _, pool := range []bool{false, true} {
 		for i := range all {
-			if r := &all[i]; r.Owner == owner && rating.QuotaOf(r.Service) == draw.Quota && r.Live(now) {
-				r.Remaining, draws = draws.Cover(r.Service, r.Remaining)
+			if r := &all[i]; r.Owner == owner && (r.Service == rating.LDS) == pool && r.Live(now) {
+				visit(r, rating.Cover(draws, r.Service, r.Remaining))
 			}
 		}
 	}
+}
+
+// reservedByOthers sums what reservations keep of a quota. An owner's calls in
+// flight will be paid from their reservations, so they are not counted twice.
+func (o *Org) reservedByOthers(quota string, caller uint64, now time.Time) (total rating.Amount) {
+	for rest := o.account.Reservations; len(rest) > 0; {
+		owner, n := rest[0].Owner, 1
+		for n < len(rest) && rest[n].Owner == owner {
+			n++
+		}
+		if owner != caller {
+			cover(rest[:n], owner, o.drawsInFlight(owner, rating.DayOf(now)), now, func(r *record.Reservation, left rating.Amount) {
+				total = total.Add(rating.DrawsOf(r.Service, left).On(quota))
+			})
+		}
+		rest = rest[n:]
+	}
+	return total
+}
+
+// drawsInFlight sums what a principal's calls have taken, on any server, from
+// periods that are still open.
+func (o *Org) drawsInFlight(user uint64, today rating.Day) (draws []rating.Draw) {
+	for _, c := range o.claims {
+		if c.user == user && c.period.End >= today {
+			draws = addDraw(draws, rating.Draw{Quota: c.quota, Amount: c.held.Add(c.settled)})
+		}
+	}
+	for l := range o.othersLeases {
+		if l.User == user && l.Period.End >= today {
+			draws = addDraw(draws, rating.Draw{Quota: l.Quota, Amount: l.Amount})
+		}
+	}
+	return draws
 }
 
 // Reservations returns those that still keep credits, by id.

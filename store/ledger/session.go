@@ -119,14 +119,21 @@ func indexOfQuota(draws []rating.Draw, quota string) int {
 	return slices.IndexFunc(draws, func(d rating.Draw) bool { return d.Quota == quota })
 }
 
+func addDraw(totals []rating.Draw, draw rating.Draw) []rating.Draw {
+	i := indexOfQuota(totals, draw.Quota)
+	if i < 0 {
+		return append(totals, draw)
+	}
+	totals[i].Amount = totals[i].Amount.Add(draw.Amount)
+	return totals
+}
+
 // sumDraws returns what the costs take from each quota.
 func sumDraws(costs []Cost) (totals []rating.Draw) {
 	for _, cost := range costs {
 		for i, draw := range rating.DrawsOf(cost.Service, cost.Amount) {
-			if k := indexOfQuota(totals, draw.Quota); k >= 0 {
-				totals[k].Amount = totals[k].Amount.Add(draw.Amount)
-			} else if i == 0 || draw.Quota != "" {
-				totals = append(totals, draw)
+			if i == 0 || draw.Quota != "" {
+				totals = addDraw(totals, draw)
 			}
 		}
 	}

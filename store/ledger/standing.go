@@ -49,20 +49,14 @@ type inFlight struct {
 	spare rating.Amount
 }
 
-func (o *Org) inFlight(quota string, period rating.Period, user uint64) (f inFlight) {
+func (o *Org) inFlight(quota string, period rating.Period) (f inFlight) {
 	for _, c := range o.claims {
-		if (user == everyone || c.user == user) && c.quota == quota && c.period.Overlaps(period) {
+		if c.quota == quota && c.period.Overlaps(period) {
 			f.held, f.settled = f.held.Add(c.held), f.settled.Add(c.settled)
 		}
 	}
-	if len(o.account.Leases) == 0 {
-		return f
-	}
-	now := o.ledger.clock.storeTime()
-	for i := range o.account.Leases {
-		l := &o.account.Leases[i]
-		if l.Server != o.ledger.serverID && (user == everyone || l.User == user) &&
-			l.Quota == quota && l.Period.Overlaps(period) && l.Expires.After(now) {
+	for l := range o.othersLeases {
+		if l.Quota == quota && l.Period.Overlaps(period) {
 			f.held, f.spare = f.held.Add(l.Amount), f.spare.Add(l.Spare)
 		}
 	}
@@ -72,31 +66,13 @@ func (o *Org) inFlight(quota string, period rating.Period, user uint64) (f inFli
 // standing returns where a quota stands for a caller, whose own reservations are
 // open to them, and apart from that the spare credits of other servers.
 func (o *Org) standing(q *rating.Quota, period rating.Period, caller uint64, now time.Time) (s rating.Standing, spare rating.Amount) {
-	balance, flight := o.account.Balance(q.Name, period), o.inFlight(q.Name, period, everyone)
+	balance, flight := o.account.Balance(q.Name, period), o.inFlight(q.Name, period)
 	s = rating.Standing{Allowance: q.Allowance, Used: balance.Used.Add(flight.settled), Reserved: flight.held}
 	s.Limit = s.Limit.Add(balance.Granted)
 	if len(o.account.Reservations) > 0 && period.End >= rating.DayOf(now) {
-		s.Reserved = s.Reserved.Add(o.reservedByOthers(q.Name, period, caller, now))
+		s.Reserved = s.Reserved.Add(o.reservedByOthers(q.Name, caller, now))
 	}
 	return s, flight.spare
-}
-
-// reservedByOthers sums what reservations keep of a quota. An owner's calls in
-// flight will be paid from their reservations, so they are not counted twice.
-func (o *Org) reservedByOthers(quota string, period rating.Period, caller uint64, now time.Time) (total rating.Amount) {
-	var owned rating.Amount
-	all := o.account.Reservations
-	for i := range all {
-		r := &all[i]
-		if r.Owner != caller && r.Live(now) {
-			owned = owned.Add(rating.DrawsOf(r.Service, r.Remaining).On(quota))
-		}
-		if lastOfOwner := i+1 == len(all) || all[i+1].Owner != r.Owner; lastOfOwner && !owned.IsZero() {
-			flight := o.inFlight(quota, period, r.Owner)
-			total, owned = total.Add(owned.Beyond(flight.held.Add(flight.settled))), rating.Amount{}
-		}
-	}
-	return total
 }
 
 // rule decides whether an amount may be taken from a quota.

@@ -138,7 +138,12 @@ func (l *Ledger) Refresh() error {
 	if !l.shared {
 		return nil
 	}
-	return l.update(func(*txn) error { return nil })
+	asked := l.clock.uptime()
+	err := l.update(func(*txn) error { return nil })
+	if time.Duration(l.caughtUp.Load()) >= asked {
+		return nil // even if the rest of the batch could not be written
+	}
+	return err
 }
 
 // write is the writer goroutine. It commits whatever queued during the previous commit.

@@ -197,7 +197,7 @@ func (s *arrayScanner) scanList(depth int) error {
 			return err
 		}
 	}
-	if s.lengths[depth] != 0 && s.lengths[depth] != length {
+	if depth > 0 && length == 0 || s.lengths[depth] != 0 && s.lengths[depth] != length {
 		return s.ragged()
 	}
 	s.lengths[depth] = length

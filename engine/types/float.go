@@ -71,6 +71,9 @@ func FitFloat(t *Type, f float64, mayBeInfinite, mayBeZero bool) (Value, error) 
 	return NewFloat(f), nil
 }
 
+// quietNaN is the C library's NaN. Go's has another payload, which the binary form would show.
+const quietNaN = 0x7FF8 << 48
+
 func parseFloat(t *Type, text string) (Value, error) {
 	s := trimSpace(text)
 	f, err := strconv.ParseFloat(s, int(t.Len)*8)
@@ -79,6 +82,9 @@ func parseFloat(t *Type, text string) (Value, error) {
 	}
 	if err != nil || f == 0 && hasNonZeroMantissa(s) {
 		return Null, sqlerr.New(sqlerr.NumericValueOutOfRange, `"%s" is out of range for type %s`, text, t.SQLName)
+	}
+	if math.IsNaN(f) {
+		f = math.Float64frombits(quietNaN)
 	}
 	return NewFloat(f), nil
 }

@@ -98,6 +98,8 @@ const (
 	signInfinity    = 0xD000
 	signNegInfinity = 0xF000
 	groupDigits     = 4
+	// infinityScale means nothing, but is what PostgreSQL sends.
+	infinityScale = 32
 )
 
 func parseBinaryNumeric(data []byte) (*apd.Decimal, error) {
@@ -138,9 +140,9 @@ func appendBinaryNumeric(buf []byte, d *apd.Decimal) []byte {
 	case decimal.IsNaN(d):
 		return appendWords(buf, 0, 0, signNaN, 0)
 	case !decimal.IsFinite(d) && d.Negative:
-		return appendWords(buf, 0, 0, signNegInfinity, 0)
+		return appendWords(buf, 0, 0, signNegInfinity, infinityScale)
 	case !decimal.IsFinite(d):
-		return appendWords(buf, 0, 0, signInfinity, 0)
+		return appendWords(buf, 0, 0, signInfinity, infinityScale)
 	case d.IsZero():
 		return appendWords(buf, 0, 0, signPositive, decimal.Scale(d))
 	case d.Negative:

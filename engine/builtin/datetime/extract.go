@@ -28,6 +28,8 @@ const (
 	zoneMinuteField timetext.Unit = "timezone_minute"
 )
 
+const secondsPerYear = 365.25 * types.SecondsPerDay
+
 var (
 	otherFields = []timetext.Unit{
 		epochField, julianField, isoYearField, weekdayField, isoWeekdayField, yearDayField, zoneField, zoneHourField, zoneMinuteField,
@@ -78,6 +80,12 @@ func datePart(name string, t *types.Type, v types.Value, loc *time.Location) (_ 
 		}
 		t = types.Timestamp
 	}
+	if t == types.Interval && strings.EqualFold(name, string(epochField)) {
+		// PostgreSQL adds the parts up as floats, which shows in the last digit.
+		s := v.Span()
+		years, months := float64(s.Months/12)*secondsPerYear, float64(s.Months%12)*types.DaysPerMonth*types.SecondsPerDay
+		return types.NewFloat(float64(s.Micros)/1e6 + years + months + float64(s.Days)*types.SecondsPerDay), nil
+	}
 	if v, err = extract(name, t, v, loc); v.IsNull() {
 		return types.Null, err
 	}
@@ -88,6 +96,9 @@ func extract(name string, t *types.Type, v types.Value, loc *time.Location) (typ
 	field, err := parseField(name, t)
 	if err != nil {
 		return types.Null, err
+	}
+	if t == types.Timestamp && v.IsInfiniteTime() {
+		t = types.Timestamptz // whose zone fields are NULL rather than refused
 	}
 	switch d := fieldOf(field, t, v, loc); {
 	case d == nil:
@@ -215,7 +226,6 @@ func calendarField(field timetext.Unit, t time.Time) *apd.Decimal {
 }
 
 func intervalField(field timetext.Unit, s types.Span) *apd.Decimal {
-	const secondsPerYear = 365.25 * types.SecondsPerDay
 	months := int64(s.Months)
 	switch field {
 	case timetext.Day:

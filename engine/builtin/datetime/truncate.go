@@ -24,7 +24,7 @@ func registerTruncate(r *fn.Registry) {
 		fn.Scalar("date_trunc", types.Interval, fn.Binary(truncateInterval), types.Text, types.Interval),
 		fn.Scalar("date_trunc", types.Timestamptz, func(c *fn.Call, args []types.Value) (types.Value, error) {
 			loc, err := namedZone(c, args[2])
-			if err != nil {
+			if err != nil && !args[1].IsInfiniteTime() {
 				return types.Null, err
 			}
 			return truncate(args[0].Str(), types.Timestamptz, args[1], loc)

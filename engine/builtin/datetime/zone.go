@@ -18,6 +18,9 @@ func registerZones(r *fn.Registry) {
 	}{{types.Text, namedZone}, {types.Interval, offsetZone}} {
 		convert := func(from, to *types.Type) fn.Function {
 			return fn.Scalar("timezone", to, func(c *fn.Call, args []types.Value) (types.Value, error) {
+				if args[1].IsInfiniteTime() {
+					return args[1], nil
+				}
 				loc, err := by.find(c, args[0])
 				if err != nil {
 					return types.Null, err

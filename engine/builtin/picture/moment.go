@@ -1,6 +1,7 @@
 package picture
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -48,7 +49,7 @@ type numericField struct {
 }
 
 var numericFields = func() map[string]numericField {
-	hour12 := func(m *moment) int64 { return (m.micros/types.MicrosPerHour+11)%12 + 1 }
+	hour12 := func(m *moment) int64 { return cmp.Or(m.micros/types.MicrosPerHour%12, 12) }
 	seconds := func(m *moment) int64 { return m.micros / types.MicrosPerSecond }
 	fields := map[string]numericField{
 		"HH": {width: 2, value: hour12}, "HH12": {width: 2, value: hour12},
@@ -192,7 +193,7 @@ func (m *moment) format(it item) (text string, needsDate bool) {
 	switch {
 	case it.tight && !isFraction(it.keyword):
 		width = 0
-	case n < 0 && it.keyword != "DD" && !isFraction(it.keyword):
+	case n < 0 && it.keyword[0] != 'D' && !isFraction(it.keyword):
 		width++
 	}
 	return fmt.Sprintf("%0*d", width, n), field.needsDate

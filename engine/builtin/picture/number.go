@@ -101,7 +101,9 @@ func formatNumber(_ *types.Env, t *types.Type, v types.Value, p *numberPicture) 
 		return types.Null, err
 	}
 	w := numberWriter{numberPicture: p, number: decimal.Round(d, decimals)}
-	w.layOut()
+	// A float keeps its sign when it rounds to zero.
+	w.negative = w.number.Negative || (t == types.Float4 || t == types.Float8) && math.Signbit(v.Float())
+	w.layOut(decimals)
 	for _, it := range p.items {
 		w.write(it)
 	}
@@ -149,18 +151,19 @@ func (p *numberPicture) scientific(d *apd.Decimal) string {
 // numberWriter writes one number after a picture.
 type numberWriter struct {
 	*numberPicture
-	number *apd.Decimal
-	out    strings.Builder
+	number   *apd.Decimal
+	negative bool
+	out      strings.Builder
 	// cells has a character for each digit position and the point, with a space
 	// where there is no digit. It ends with the last one that is shown.
 	cells string
 	next  int
 }
 
-func (w *numberWriter) layOut() {
-	whole, fraction, _ := strings.Cut(decimal.String(decimal.Abs(w.number)), ".")
+func (w *numberWriter) layOut(decimals int) {
+	whole, fraction, hasPoint := strings.Cut(decimal.String(decimal.Abs(w.number)), ".")
 	if len(whole) > w.whole {
-		whole, fraction = strings.Repeat("#", w.whole), strings.Repeat("#", w.decimals)
+		whole, fraction, hasPoint = strings.Repeat("#", w.whole), strings.Repeat("#", decimals), w.has["."]
 	}
 	if w.has["FM"] {
 		fraction = fraction[:max(len(strings.TrimRight(fraction, "0")), min(w.lastZero+1-w.whole, len(fraction)))]
@@ -172,14 +175,14 @@ func (w *numberWriter) layOut() {
 		whole = strings.Repeat("0", max(w.whole-w.firstZero-len(whole), 0)) + whole
 	}
 	w.cells = strings.Repeat(" ", w.whole-len(whole)) + whole
-	if w.has["."] && (fraction != "" || w.has["FM"] || w.decimals == 0) {
+	if hasPoint {
 		w.cells += "." + fraction
 	}
 }
 
 // either writes one text for a negative number and another for the rest.
 func (w *numberWriter) either(negative, other string) {
-	if w.number.Negative {
+	if w.negative {
 		other = negative
 	}
 	if other != " " || !w.has["FM"] {
@@ -210,7 +213,7 @@ func (w *numberWriter) write(it item) {
 	case "RN":
 		w.writeRoman(it)
 	case "TH":
-		if !w.number.Negative && !w.has["."] && !w.has["RN"] && !strings.Contains(w.cells, "#") {
+		if !w.negative && !w.has["."] && !w.has["RN"] && !strings.Contains(w.cells, "#") {
 			w.out.WriteString(ordinalSuffix(w.cells, it.text))
 		}
 	}

@@ -13,7 +13,10 @@ import (
 // stop short of the sizes and precisions that a numeric can have.
 
 const (
-	spareDigits = 40
+	spareDigits    = 40
+	estimateDigits = 8
+	// log10E has the digits that PostgreSQL estimates with.
+	log10E = 0.434294481903252
 	// maxExpArgument is where PostgreSQL gives up on e^x.
 	maxExpArgument = 6000
 )
@@ -48,7 +51,7 @@ func Exp(x *apd.Decimal) (*apd.Decimal, error) {
 	case f <= -maxExpArgument:
 		return Round(Zero, maxResultScale), nil
 	}
-	magnitude := int(f * math.Log10E)
+	magnitude := int(f * log10E)
 	scale := resultScale(magnitude, x)
 	return fromBinary(exp(toBinary(x, scale+magnitude)), scale), nil
 }
@@ -100,22 +103,32 @@ func Pow(base, exponent *apd.Decimal) (*apd.Decimal, error) {
 	if base.IsZero() {
 		return Round(Zero, minSignificantDigits), nil
 	}
-	// A large exponent magnifies the error of a logarithm that is near zero.
-	extraDigits := min(max(IntegerDigits(exponent), 0), Scale(base))
-	logarithm := func(digits int) *big.Float {
-		product := ln(toBinary(Abs(base), digits+extraDigits))
-		return product.Mul(product, toBinary(exponent, digits))
+	return powReal(base, exponent)
+}
+
+func powReal(base, exponent *apd.Decimal) (*apd.Decimal, error) {
+	// A logarithm near zero loses digits, which a large exponent would bring into view.
+	lostDigits := max(-lnMagnitude(Abs(base)), 0)
+	lnBase := func(digits int) *big.Float { return ln(toBinary(Abs(base), digits+lostDigits)) }
+
+	// The scale follows from an estimate. Rounding that as PostgreSQL does decides
+	// the scale where the result is a power of ten.
+	roughScale := max(estimateDigits-lnMagnitude(Abs(base)), 0)
+	rough, err := Mul(fromBinary(lnBase(0), roughScale), exponent)
+	if err != nil {
+		return nil, err
 	}
-	estimate, _ := logarithm(0).Float64()
+	estimate := ToFloat(Round(rough, roughScale))
 	if estimate >= maxExpArgument {
 		return nil, errOverflow()
 	}
 	if estimate <= -maxExpArgument {
 		return Round(Zero, maxResultScale), nil
 	}
-	magnitude := int(estimate * math.Log10E)
+	magnitude := int(estimate * log10E)
 	scale := resultScale(magnitude, base, exponent)
-	result := fromBinary(exp(logarithm(scale+magnitude)), scale)
+	logarithm := lnBase(scale + magnitude)
+	result := fromBinary(exp(logarithm.Mul(logarithm, toBinary(exponent, scale+magnitude))), scale)
 	if base.Negative && Trunc(exponent, 0).Coeff.Bit(0) == 1 {
 		result = Neg(result)
 	}

@@ -72,6 +72,7 @@ var argumentSamples = map[string]string{
 	"to_char float8":        "0|1|-1|0.5|2.5|-0.1|12|-1234.5678|1e20",
 	"to_char numeric":       "0|1|-1|0.5|-0.1|-0.001|12|485|1234.5678|-99999.995",
 	"to_char int8":          "0|-1|2000000000",
+	"to_char int4":          "0|-1|12|485|2000000",
 	"width_bucket numeric":  "0|1|-1|0.5|2.5|30|1000|NaN|Infinity",
 }
 

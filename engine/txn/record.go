@@ -61,7 +61,7 @@ func encodePosition(p position) []byte {
 
 // decodeState returns the state that a space holds, or boltfile.ErrDamaged.
 func decodeState(space tables.Space) (*state, error) {
-	if len(space.Records) == 0 {
+	if len(space.Records)+len(space.Trees) == 0 {
 		return emptyState, nil
 	}
 	s := &state{}
@@ -83,6 +83,9 @@ func decodeState(space tables.Space) (*state, error) {
 		if err != nil {
 			return nil, fmt.Errorf("%w: record %s: %w", boltfile.ErrDamaged, name, err)
 		}
+	}
+	if s.trees.Len() != len(space.Trees) {
+		return nil, fmt.Errorf("%w: there are rows without a definition", boltfile.ErrDamaged)
 	}
 	sortNamespaces(namespaces)
 	s.schema = schema.New(namespaces, relations)

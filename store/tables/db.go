@@ -107,8 +107,8 @@ func (db *DB) readTree(space string, id uint32, want Size) (*Tree, error) {
 	return tree, nil
 }
 
-// Check verifies the pages of a file that no server has open, and then gives
-// each space to inspect. Reading a tree verifies its checksums.
+// Check verifies the pages and checksums of a file that no server has open, and then gives
+// each space to inspect.
 func Check(path string, inspect func(name string, space Space) error) error {
 	file, err := boltfile.OpenReadOnly(path, format)
 	if err != nil {
@@ -126,11 +126,13 @@ func (db *DB) check(inspect func(name string, space Space) error) error {
 	}
 	var names []string
 	err := db.file.View(func(tx *bolt.Tx) error {
-		return tx.ForEach(func(key []byte, _ *bolt.Bucket) error {
-			if name, ok := strings.CutPrefix(string(key), spacePrefix); ok {
-				names = append(names, name)
+		return tx.ForEach(func(key []byte, bucket *bolt.Bucket) error {
+			name, isSpace := strings.CutPrefix(string(key), spacePrefix)
+			if !isSpace {
+				return nil
 			}
-			return nil
+			names = append(names, name)
+			return scan(bucket, nil, func(_, _ []byte) error { return nil })
 		})
 	})
 	if err != nil {

@@ -63,7 +63,7 @@ func put(bucket *bolt.Bucket, key, value []byte) error {
 // copies of their values.
 func scan(bucket *bolt.Bucket, prefix []byte, visit func(key, value []byte) error) error {
 	cursor := bucket.Cursor()
-	for key, stored := cursor.Seek(prefix); bytes.HasPrefix(key, prefix); key, stored = cursor.Next() {
+	for key, stored := cursor.Seek(prefix); key != nil && bytes.HasPrefix(key, prefix); key, stored = cursor.Next() {
 		end := len(stored) - checksumBytes
 		if end < 0 || checksum(key, stored[:end]) != binary.BigEndian.Uint32(stored[end:]) {
 			return fmt.Errorf("%w: a checksum does not match", boltfile.ErrDamaged)

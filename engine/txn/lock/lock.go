@@ -112,13 +112,6 @@ func (m *Manager) Release(owner *Owner, locks []Lock) {
 	m.wake()
 }
 
-// Waiting returns the number of requests that wait.
-func (m *Manager) Waiting() int {
-	m.mu.Lock()
-	defer m.mu.Unlock()
-	return len(m.queue)
-}
-
 // blockers yields the other owners whose locks conflict with r.
 func (m *Manager) blockers(r *request, yield func(*Owner) bool) (finished bool) {
 	for _, l := range r.locks {

@@ -1,0 +1,68 @@
+-- Sequences, and what of them a rollback undoes.
+CREATE SEQUENCE s;
+SELECT currval('s');
+SELECT lastval();
+SELECT last_value, is_called FROM s;
+SELECT nextval('s'), nextval('public.s'), currval('s'), lastval();
+SELECT last_value, is_called FROM s;
+SELECT setval('s', 10), nextval('s'), setval('s', 20, false), currval('s'), nextval('s');
+SELECT setval('s', 0);
+BEGIN;
+SELECT nextval('s');
+ROLLBACK;
+SELECT nextval('s');
+BEGIN;
+ALTER SEQUENCE s RESTART WITH 100;
+SELECT nextval('s');
+ROLLBACK;
+SELECT nextval('s');
+ALTER SEQUENCE s INCREMENT BY 10 MAXVALUE 40;
+SELECT nextval('s');
+-- message
+SELECT nextval('s');
+ALTER SEQUENCE s CYCLE;
+SELECT nextval('s'), nextval('s');
+ALTER SEQUENCE s MAXVALUE 5;
+ALTER SEQUENCE s NO MAXVALUE NO CYCLE START WITH 3 RESTART;
+SELECT nextval('s');
+\session b
+SELECT currval('s');
+SELECT nextval('s');
+\session a
+CREATE SEQUENCE down AS smallint INCREMENT -20000;
+SELECT nextval('down'), nextval('down');
+SELECT nextval('down');
+CREATE SEQUENCE wide INCREMENT 9223372036854775807 MINVALUE -9223372036854775808;
+SELECT nextval('wide'), nextval('wide'), nextval('wide');
+SELECT nextval('wide');
+ALTER SEQUENCE down AS bigint;
+SELECT sequencename, data_type::text, start_value, min_value, max_value, increment_by, cycle FROM pg_sequences ORDER BY 1;
+CREATE SEQUENCE s;
+CREATE SEQUENCE IF NOT EXISTS s;
+CREATE SEQUENCE bad INCREMENT 0;
+CREATE SEQUENCE bad AS text;
+CREATE SEQUENCE bad AS integer MAXVALUE 3000000000;
+CREATE SEQUENCE bad MINVALUE 5 MAXVALUE 5;
+CREATE SEQUENCE bad START 0;
+CREATE SEQUENCE bad CACHE 0;
+CREATE SEQUENCE bad START 1 START 2;
+CREATE SEQUENCE bad OWNED BY nothing.id;
+ALTER SEQUENCE IF EXISTS bad RESTART;
+INSERT INTO s VALUES (1, 0, true);
+
+CREATE SEQUENCE codes;
+CREATE TABLE t (id bigint DEFAULT nextval('codes'), code text DEFAULT 'C-' || nextval('codes'::regclass));
+SELECT nextval('t');
+ALTER SEQUENCE t RESTART;
+ALTER SEQUENCE codes RENAME TO numbers;
+INSERT INTO t DEFAULT VALUES RETURNING *;
+SELECT column_default FROM information_schema.columns WHERE table_name = 't' AND column_name = 'id';
+DROP SEQUENCE numbers;
+DROP SEQUENCE numbers CASCADE;
+INSERT INTO t DEFAULT VALUES RETURNING *;
+ALTER SEQUENCE s OWNED BY t.id;
+SELECT pg_get_serial_sequence('t', 'id');
+TRUNCATE t RESTART IDENTITY;
+SELECT nextval('s');
+DROP TABLE t;
+SELECT nextval('s');

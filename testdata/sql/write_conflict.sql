@@ -1,0 +1,27 @@
+-- INSERT ... ON CONFLICT.
+CREATE TABLE t (id integer PRIMARY KEY, email text, live boolean DEFAULT true, hits integer NOT NULL DEFAULT 1 CHECK (hits < 10), a integer, b integer, CONSTRAINT pair UNIQUE (a, b));
+CREATE UNIQUE INDEX ON t (lower(email)) WHERE live;
+INSERT INTO t (id, email, a, b) VALUES (1, 'a@x', 1, 1), (2, 'b@x', 1, 2);
+INSERT INTO t (id, email) VALUES (1, 'new'), (3, 'A@X'), (4, 'd@x'), (4, 'e@x') ON CONFLICT DO NOTHING RETURNING id, email;
+INSERT INTO t (id, email) VALUES (5, 'A@X') ON CONFLICT (id) DO NOTHING;
+INSERT INTO t (id, hits) VALUES (1, 2), (5, 2) ON CONFLICT (id) DO UPDATE SET hits = t.hits + excluded.hits RETURNING id, hits;
+INSERT INTO t AS old (id) VALUES (1), (2) ON CONFLICT (id) DO UPDATE SET hits = 9 WHERE old.hits = 1 RETURNING id, hits;
+INSERT INTO t (id, a, b) VALUES (6, 1, 1) ON CONFLICT (b, a) DO UPDATE SET id = excluded.id RETURNING id, email;
+INSERT INTO t (id, a, b) VALUES (7, 1, 2) ON CONFLICT ON CONSTRAINT pair DO UPDATE SET (a, hits) = (2, DEFAULT) RETURNING *;
+INSERT INTO t (id, email) VALUES (8, 'D@X') ON CONFLICT (lower(email)) WHERE live DO UPDATE SET email = excluded.email RETURNING id, email;
+INSERT INTO t (id, a) VALUES (9, 1), (10, 1) ON CONFLICT (a, b) DO NOTHING;
+INSERT INTO t (id, email) VALUES (8, 'D@X') ON CONFLICT (lower(email)) DO NOTHING;
+INSERT INTO t (id) VALUES (8) ON CONFLICT (a) DO NOTHING;
+INSERT INTO t (id) VALUES (8) ON CONFLICT (nothing) DO NOTHING;
+INSERT INTO t (id) VALUES (8) ON CONFLICT ON CONSTRAINT nothing DO NOTHING;
+INSERT INTO t (id) VALUES (8) ON CONFLICT ON CONSTRAINT t_hits_check DO NOTHING;
+INSERT INTO t (id) VALUES (8) ON CONFLICT DO UPDATE SET hits = 1;
+INSERT INTO t (id) VALUES (8), (8) ON CONFLICT (id) DO UPDATE SET hits = 1;
+INSERT INTO t (id) VALUES (2), (2) ON CONFLICT (id) DO UPDATE SET hits = 1;
+INSERT INTO t (id) VALUES (2) ON CONFLICT (id) DO UPDATE SET hits = hits + 1;
+INSERT INTO t (id) VALUES (2) ON CONFLICT (id) DO UPDATE SET id = 4;
+INSERT INTO t (id) VALUES (2) ON CONFLICT (id) DO UPDATE SET hits = 10;
+INSERT INTO t (id, hits) VALUES (2, NULL) ON CONFLICT DO NOTHING;
+INSERT INTO t (id) VALUES (2) ON CONFLICT (id) DO UPDATE SET hits = 1 RETURNING excluded.id;
+INSERT INTO t (id) SELECT id + 1 FROM t ON CONFLICT (id) DO UPDATE SET hits = (SELECT count(*) FROM t u WHERE u.id < excluded.id);
+SELECT * FROM t ORDER BY id;

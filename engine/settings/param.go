@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"cdbquota/engine/sqlerr"
+	"cdbquota/engine/types"
 )
 
 // Kind is pg_settings.vartype.
@@ -63,7 +64,7 @@ func (p *Param) parseKind(text, current string) (string, error) {
 	case p.canonical != nil:
 		return p.canonical(p, text, current)
 	case p.Kind == Bool:
-		if on, ok := ParseBool(text); ok {
+		if on, ok := types.ParseBool(text); ok {
 			return OnOff(on), nil
 		}
 		return "", sqlerr.New(sqlerr.InvalidParameterValue, "parameter %q requires a Boolean value", p.Name)
@@ -83,7 +84,7 @@ func (p *Param) parseKind(text, current string) (string, error) {
 
 func (p *Param) parseEnum(text string) (string, error) {
 	value := strings.ToLower(text)
-	if on, ok := ParseBool(text); ok && slices.Contains(p.Options, "on") {
+	if on, ok := types.ParseBool(text); ok && slices.Contains(p.Options, "on") {
 		value = OnOff(on)
 	}
 	if !slices.Contains(p.Options, value) {
@@ -138,18 +139,6 @@ func (p *Param) Show(value string) string {
 
 func (p *Param) invalid(text string) *sqlerr.Error {
 	return sqlerr.New(sqlerr.InvalidParameterValue, "invalid value for parameter %q: %q", p.Name, text)
-}
-
-// ParseBool reads the spellings of a Boolean that settings and options take.
-func ParseBool(text string) (value, ok bool) {
-	text = strings.ToLower(text)
-	switch {
-	case text == "":
-		return false, false
-	case text == "on" || text == "1" || strings.HasPrefix("true", text) || strings.HasPrefix("yes", text):
-		return true, true
-	}
-	return false, text == "off" || text == "of" || text == "0" || strings.HasPrefix("false", text) || strings.HasPrefix("no", text)
 }
 
 // OnOff returns the canonical text of a Boolean.

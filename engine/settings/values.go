@@ -47,6 +47,7 @@ type Effective struct {
 	ExtraFloatDigits int
 	MinMessages      string
 	ApplicationName  string
+	DateOrderChosen  bool
 
 	Isolation            string
 	ReadOnly, Deferrable bool
@@ -114,22 +115,51 @@ func (v *Values) ResetValue(p *Param) string {
 	return p.Default
 }
 
-// With returns the values with p set to a canonical value.
-func (v *Values) With(p *Param, value string, scope Scope) (*Values, error) {
+// Check returns the canonical value that Set would give p.
+func (v *Values) Check(p *Param, text *string) (string, error) {
+	if text == nil {
+		text = new(v.ResetValue(p))
+	}
+	current, _ := v.Get(p)
+	return p.Parse(*text, current)
+}
+
+// Set returns the values with p set to text, or reset if that is nil.
+func (v *Values) Set(p *Param, text *string, scope Scope) (*Values, error) {
+	value, err := v.Check(p, text)
+	if err != nil {
+		return nil, err
+	}
 	next := *v
-	for later := scope; later < scopeCount; later++ {
-		next.scopes[later] = maps.Clone(v.scopes[later])
-		delete(next.scopes[later], p.Name)
+	next.put(p.Name, strings.Clone(value), scope)
+	if p.Name == "DateStyle" {
+		if text == nil {
+			next.put(dateOrderChosen.Name, v.ResetValue(dateOrderChosen), scope)
+		} else if withOrder, _ := p.Parse(*text, ""); withOrder != "" {
+			next.put(dateOrderChosen.Name, "on", scope)
+		}
 	}
-	if next.scopes[scope] == nil {
-		next.scopes[scope] = map[string]string{}
-	}
-	next.scopes[scope][p.Name] = strings.Clone(value)
 	if next.Bytes() > maxBytes {
 		return nil, sqlerr.New(sqlerr.ProgramLimitExceeded, "the settings of one connection cannot exceed %d bytes", maxBytes)
 	}
 	next.derive()
 	return &next, nil
+}
+
+// dateOrderChosen records that the client named a date order, which drivers that
+// ask for plain ISO do not. Its name is one that SQL cannot reach.
+var dateOrderChosen = &Param{Name: "Date order chosen"}
+
+// put changes v, which must be a new copy.
+func (v *Values) put(name, value string, scope Scope) {
+	for later := scope; later < scopeCount; later++ {
+		v.scopes[later] = maps.Clone(v.scopes[later])
+		delete(v.scopes[later], name)
+	}
+	if v.scopes[scope] == nil {
+		v.scopes[scope] = map[string]string{}
+	}
+	v.scopes[scope][name] = value
 }
 
 // Committed returns the values without those of SET LOCAL.
@@ -191,12 +221,14 @@ func (v *Values) derive() {
 		names, _ := splitIdentifiers(planning.SearchPath)
 		v.Schemas = slices.DeleteFunc(names, func(name string) bool { return name == "$user" || name == "" })
 	}
+	chosen, _ := v.Get(dateOrderChosen)
 	v.Effective = Effective{
 		Planning: planning, Zone: v.Zone, Schemas: v.Schemas,
 		Charset:          charset.Lookup(get("client_encoding")),
 		ExtraFloatDigits: number("extra_float_digits"),
 		MinMessages:      get("client_min_messages"),
 		ApplicationName:  get("application_name"),
+		DateOrderChosen:  chosen == "on",
 
 		Isolation:  get("default_transaction_isolation"),
 		ReadOnly:   get("default_transaction_read_only") == "on",

@@ -1,0 +1,111 @@
+SHOW datestyle;
+SHOW TIME ZONE;
+SHOW standard_conforming_strings;
+SHOW search_path;
+SHOW SESSION AUTHORIZATION;
+SHOW max_identifier_length;
+SHOW nothing;
+SET nothing = 1;
+RESET nothing;
+SET server_version = '9';
+
+-- Values are checked and shown in canonical form.
+SET statement_timeout = 120000;
+SHOW statement_timeout;
+SET statement_timeout TO '1.5 min';
+SELECT name, setting, unit, vartype, min_val, max_val, reset_val FROM pg_settings WHERE name = 'statement_timeout';
+SET statement_timeout = '1 fortnight';
+SET statement_timeout = -1;
+SET statement_timeout = '100d';
+SET statement_timeout = 1, 2;
+SET statement_timeout TO DEFAULT;
+SHOW statement_timeout;
+SET work_mem = '1024MB';
+SHOW work_mem;
+SET enable_seqscan = fal;
+SHOW enable_seqscan;
+SET enable_seqscan = maybe;
+SET client_min_messages = WARNING;
+SHOW client_min_messages;
+SET client_min_messages = loud;
+SET application_name = 'café';
+SHOW application_name;
+SET extra_float_digits = -3;
+SELECT 1 / 3::float8;
+SET extra_float_digits = 4;
+SET NAMES 'iso-8859-1';
+SHOW client_encoding;
+SET client_encoding = 'klingon';
+SET client_encoding = unicode;
+SELECT pg_client_encoding(), getdatabaseencoding();
+
+SET DateStyle = iso, dmy;
+SET DateStyle = 'ISO';
+SHOW DateStyle;
+SELECT '01/02/2024'::date;
+SET DateStyle = 'mdy';
+SELECT '01/02/2024'::date;
+SET DateStyle = 'dmy, ymd';
+SET IntervalStyle = iso_8601;
+SELECT interval '1 day 2 hours';
+
+SET TIME ZONE 'europe/madrid';
+SHOW TimeZone;
+SELECT '2024-07-01 12:00'::timestamptz;
+SET TIME ZONE -7;
+SELECT '2024-07-01 12:00'::timestamptz;
+SET TIME ZONE INTERVAL '+05:30' HOUR TO MINUTE;
+SELECT '2024-07-01 12:00'::timestamptz, current_setting('timezone');
+SET TIME ZONE 'Mars/Olympus';
+SET TIME ZONE LOCAL;
+
+CREATE SCHEMA "My Data";
+SET search_path = "My Data", missing, Public, 'a,b';
+SHOW search_path;
+SELECT current_schema, current_schemas(false), current_schemas(true);
+SET SCHEMA 'public';
+SHOW search_path;
+SELECT set_config('search_path', '', false), current_schema();
+SELECT set_config('search_path', 'a,,b', false);
+RESET ALL;
+SELECT current_setting('search_path'), current_setting('IntervalStyle'), current_setting('application_name');
+
+-- Settings follow their transaction.
+BEGIN;
+SET application_name = a;
+SAVEPOINT s;
+SET application_name = b;
+ROLLBACK TO s;
+SET LOCAL application_name = c;
+SHOW application_name;
+COMMIT;
+SHOW application_name;
+BEGIN;
+SET LOCAL application_name = d;
+SET application_name = e;
+SHOW application_name;
+ROLLBACK;
+SET LOCAL application_name = f;
+SET application_name = g; SELECT nowhere;
+SELECT set_config('application_name', 'h', true), current_setting('application_name');
+SHOW application_name;
+SELECT set_config('application_name', NULL, NULL);
+SELECT set_config(NULL, 'x', false);
+
+-- The user's own parameters.
+SELECT current_setting('app.tenant', true);
+SELECT current_setting('app.tenant');
+SET app.Tenant = 42;
+SHOW app.tenant;
+RESET app.tenant;
+SELECT current_setting('app.tenant');
+SELECT set_config('app.once', 'x', true);
+SELECT current_setting('app.once');
+SELECT set_config('app.bad name', 'x', false);
+
+SELECT current_user, session_user, current_database(), pg_is_in_recovery(), version() LIKE 'PostgreSQL 15.%' AS version;
+SELECT usename, state, query, client_addr FROM pg_stat_activity WHERE pid = pg_backend_pid();
+SET SESSION AUTHORIZATION DEFAULT;
+RESET ROLE;
+SET ROLE NONE;
+SELECT pg_advisory_unlock_all(); CLOSE ALL; UNLISTEN *; RESET ALL;

@@ -1,0 +1,216 @@
+package exec
+
+import (
+	"hash/maphash"
+
+	"cdbquota/engine/types"
+)
+
+// spool keeps the rows of a node as they are first read, so that it runs once
+// and no further than its readers go.
+type spool struct {
+	rowBuffer
+	next Iter
+	done bool
+}
+
+// row returns the i-th row, or nil past the end. Rows are asked for in order.
+func (s *spool) row(r *Run, input Node, slots []Slot, i int, demand Demand) (row []types.Value, err error) {
+	if i < len(s.rows) {
+		return s.rows[i], r.tick()
+	}
+	if s.done {
+		return nil, nil
+	}
+	if s.next == nil {
+		if s.next, err = input.Open(r, demand); err != nil {
+			return nil, err
+		}
+	} else if i > 0 {
+		r.restore(slots, s.rows[i-1]) // the input resumes from its last row
+	}
+	ok, err := s.next()
+	if s.done = !ok; s.done || err != nil {
+		return nil, err
+	}
+	err = s.add(r, slots)
+	return s.rows[i], err
+}
+
+func (s *spool) reset(r *Run) {
+	held := s.budget
+	if held == nil {
+		held = &budget{}
+	}
+	held.release(r)
+	*s = spool{rowBuffer: rowBuffer{budget: held}}
+}
+
+// Cache runs its input once, however often it is opened. With Keys it is a hash
+// table, and each opening yields the rows whose Keys equal Probes.
+type Cache struct {
+	Input        Node
+	Slots        []Slot
+	Keys, Probes []*Expr
+}
+
+type cacheState struct {
+	spool
+	hashTable
+	// at is the row last yielded.
+	at int
+	// The iterator is made once, since a join opens a cache for every row.
+	iter      Iter
+	following int
+	probe     []byte
+	demand    Demand
+}
+
+func (n *Cache) state(r *Run) *cacheState {
+	s := stateOf[cacheState](r, n)
+	if s.budget == nil {
+		s.reset(r)
+	}
+	return s
+}
+
+// forget makes the next opening run the input again.
+func (n *Cache) forget(r *Run) {
+	s := n.state(r)
+	s.reset(r)
+	s.hashTable = hashTable{}
+}
+
+// Open implements Node.
+func (n *Cache) Open(r *Run, demand Demand) (Iter, error) {
+	s := n.state(r)
+	if s.iter == nil {
+		s.iter = func() (bool, error) { return n.nextRow(r, s) }
+		if n.Keys != nil {
+			s.iter = func() (bool, error) { return n.nextMatch(r, s) }
+		}
+	}
+	s.following, s.demand = 0, demand
+	if n.Keys == nil {
+		return s.iter, nil
+	}
+	if !s.done {
+		if err := n.build(r, s); err != nil {
+			return nil, err
+		}
+	}
+	probe, hasNull, err := evalKey(r, s.probe[:0], n.Probes)
+	if hasNull || err != nil {
+		return noRows, err
+	}
+	s.probe, s.following = probe, s.first(probe)
+	return s.iter, nil
+}
+
+func (n *Cache) nextRow(r *Run, s *cacheState) (bool, error) {
+	row, err := s.row(r, n.Input, n.Slots, s.following, s.demand)
+	if s.following >= len(s.rows) || err != nil {
+		return false, err
+	}
+	r.restore(n.Slots, row)
+	s.at = s.following
+	s.following++
+	return true, nil
+}
+
+func (n *Cache) nextMatch(r *Run, s *cacheState) (bool, error) {
+	if s.at, s.following = s.match(s.probe, s.following); s.at < 0 {
+		return false, nil
+	}
+	r.restore(n.Slots, s.rows[s.at])
+	return true, r.tick()
+}
+
+func (n *Cache) build(r *Run, s *cacheState) error {
+	err := Each(r, n.Input, func() (err error) {
+		before := len(s.keys)
+		if s.keys, _, err = evalKey(r, s.keys, n.Keys); err != nil {
+			return err
+		}
+		s.ends = append(s.ends, len(s.keys))
+		if err := s.budget.grow(r, hashEntryBytes+int64(len(s.keys)-before)); err != nil {
+			return err
+		}
+		return s.add(r, n.Slots)
+	})
+	s.link()
+	s.done = true
+	return err
+}
+
+// Describe implements Node.
+func (n *Cache) Describe() Description {
+	if n.Keys == nil {
+		return Description{Label: "Materialize", Inputs: []Node{n.Input}}
+	}
+	return Description{Label: "Hash", Exprs: append(present(n.Keys...), n.Probes...), Inputs: []Node{n.Input}}
+}
+
+// hashTable finds rows by key, in the order in which they came. It holds no
+// pointers, so building it is cheap for the collector.
+type hashTable struct {
+	keys []byte
+	ends []int // of each row's key
+	// A link is a row's number plus one, and 0 ends a chain.
+	buckets, chain []int32
+}
+
+const hashEntryBytes = 24
+
+var hashSeed = maphash.MakeSeed()
+
+func (h *hashTable) key(row int) []byte {
+	if row == 0 {
+		return h.keys[:h.ends[0]]
+	}
+	return h.keys[h.ends[row-1]:h.ends[row]]
+}
+
+func (h *hashTable) bucket(key []byte) *int32 {
+	return &h.buckets[maphash.Bytes(hashSeed, key)%uint64(len(h.buckets))]
+}
+
+func (h *hashTable) link() {
+	h.buckets, h.chain = make([]int32, 2*len(h.ends)+1), make([]int32, len(h.ends))
+	for row := len(h.ends) - 1; row >= 0; row-- {
+		head := h.bucket(h.key(row))
+		h.chain[row], *head = *head, int32(row+1)
+	}
+}
+
+func (h *hashTable) first(key []byte) int { return int(*h.bucket(key)) }
+
+// match follows a chain to the next row with that key, or -1, and returns the link after it.
+func (h *hashTable) match(key []byte, link int) (row, following int) {
+	for link != 0 {
+		row, link = link-1, int(h.chain[link-1])
+		if string(h.key(row)) == string(key) {
+			return row, link
+		}
+	}
+	return -1, 0
+}
+
+// Adaptive looks rows up through an index at first, and through a hash table
+// once it has been opened often enough to pay for building one.
+type Adaptive struct{ Few, Many Node }
+
+// Open implements Node.
+func (n *Adaptive) Open(r *Run, demand Demand) (Iter, error) {
+	const fewOpenings = 2000
+	openings := stateOf[int](r, n)
+	if *openings++; *openings > fewOpenings {
+		return n.Many.Open(r, demand)
+	}
+	return n.Few.Open(r, demand)
+}
+
+// Describe implements Node.
+func (n *Adaptive) Describe() Description {
+	return Description{Label: "Index, then Hash", Inputs: []Node{n.Few, n.Many}}
+}

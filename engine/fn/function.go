@@ -72,6 +72,8 @@ type Paid struct {
 	// CostArgs lists the arguments whose value sets the cost of a call, beyond
 	// being NULL or blank.
 	CostArgs []int
+	// VariableRows means that the provider decides how many rows a call returns.
+	VariableRows bool
 	// Concurrency, if set, says how many calls may be in flight now. Above 1,
 	// and only for calls that will certainly be made, the executor uses Begin in
 	// place of Eval or Rows.

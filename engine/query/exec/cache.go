@@ -196,15 +196,17 @@ func (h *hashTable) match(key []byte, link int) (row, following int) {
 	return -1, 0
 }
 
-// Adaptive looks rows up through an index at first, and through a hash table
-// once it has been opened often enough to pay for building one.
-type Adaptive struct{ Few, Many Node }
+// Adaptive looks rows up directly at first, and through a hash table once it
+// has been opened often enough to pay for building one.
+type Adaptive struct {
+	Few, Many   Node
+	FewOpenings int
+}
 
 // Open implements Node.
 func (n *Adaptive) Open(r *Run, demand Demand) (Iter, error) {
-	const fewOpenings = 2000
 	openings := stateOf[int](r, n)
-	if *openings++; *openings > fewOpenings {
+	if *openings++; *openings > n.FewOpenings {
 		return n.Many.Open(r, demand)
 	}
 	return n.Few.Open(r, demand)
@@ -212,5 +214,5 @@ func (n *Adaptive) Open(r *Run, demand Demand) (Iter, error) {
 
 // Describe implements Node.
 func (n *Adaptive) Describe() Description {
-	return Description{Label: "Index, then Hash", Inputs: []Node{n.Few, n.Many}}
+	return Description{Label: "Direct, then Hashed", Inputs: []Node{n.Few, n.Many}}
 }

@@ -25,6 +25,7 @@ func (k SublinkKind) Quantifies() bool { return k == SublinkAny || k == SublinkA
 // operands and the outputs as locals. Any further arguments only name the outer
 // columns that the subquery reads.
 type Sublink struct {
+	Effects
 	Kind    SublinkKind
 	Input   Node
 	Outputs []Slot

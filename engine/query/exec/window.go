@@ -1,6 +1,8 @@
 package exec
 
 import (
+	"slices"
+
 	"cdbquota/engine/types"
 )
 
@@ -32,7 +34,10 @@ type partition struct {
 }
 
 // Open implements Node.
-func (n *Window) Open(r *Run, _ Demand) (Iter, error) {
+func (n *Window) Open(r *Run, demand Demand) (Iter, error) {
+	if n.onlyNumbers() {
+		return n.number(r, demand)
+	}
 	buffer := rowBuffer{budget: budgetOf(r, n)}
 	if err := Each(r, n.Input, func() error { return buffer.add(r, n.Slots) }); err != nil {
 		return nil, err
@@ -60,6 +65,25 @@ func (n *Window) Open(r *Run, _ Demand) (Iter, error) {
 		at++
 		return true, r.tick()
 	}, nil
+}
+
+// onlyNumbers reports whether every call is row_number() OVER ().
+func (n *Window) onlyNumbers() bool {
+	return len(n.Partition)+len(n.Order) == 0 &&
+		!slices.ContainsFunc(n.Calls, func(c WindowCall) bool { return c.Call.Function().Name != "row_number" })
+}
+
+// number reads no row early, so that a limit above still spares paid calls below.
+func (n *Window) number(r *Run, demand Demand) (Iter, error) {
+	next, err := n.Input.Open(r, demand)
+	var count int64
+	return where(next, func() (bool, error) {
+		count++
+		for i := range n.Calls {
+			r.regs[n.Calls[i].Slot] = types.NewInt(count)
+		}
+		return true, nil
+	}), err
 }
 
 // cut returns the partition that rows begin with.

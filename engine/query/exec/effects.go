@@ -1,0 +1,43 @@
+package exec
+
+import "cdbquota/engine/fn"
+
+// Effects is what evaluating an expression may do beyond computing a value.
+type Effects struct {
+	Volatility fn.Volatility
+	Paid       bool
+	Subquery   bool
+}
+
+// Own lets an Op that embeds Effects report them.
+func (e Effects) Own() Effects { return e }
+
+// Volatile reports whether each evaluation counts.
+func (e Effects) Volatile() bool { return e.Volatility == fn.Volatile }
+
+// Add returns the effects of both.
+func (e Effects) Add(other Effects) Effects {
+	return Effects{max(e.Volatility, other.Volatility), e.Paid || other.Paid, e.Subquery || other.Subquery}
+}
+
+// OwnEffects returns the effects of e's op, without its arguments.
+func (e *Expr) OwnEffects() Effects {
+	switch op := e.Op.(type) {
+	case Call:
+		return Effects{Volatility: op.Func.Volatility, Paid: op.Func.Paid != nil}
+	case Cast:
+		return Effects{Volatility: op.Def.Volatility}
+	case interface{ Own() Effects }:
+		return op.Own()
+	}
+	return Effects{}
+}
+
+// EffectsOf returns the effects of whole expressions.
+func EffectsOf(exprs ...*Expr) Effects {
+	var all Effects
+	for _, e := range exprs {
+		e.Walk(func(part *Expr) { all = all.Add(part.OwnEffects()) })
+	}
+	return all
+}

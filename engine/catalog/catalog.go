@@ -4,13 +4,17 @@
 package catalog
 
 import (
+	"cdbquota/engine/catalog/inquiry"
 	"cdbquota/engine/catalog/object"
+	"cdbquota/engine/catalog/relation"
 	"cdbquota/engine/fn"
 	"cdbquota/engine/types"
 )
 
 // Register adds the catalog's relations and functions.
 func Register(r *fn.Registry) {
+	relation.Register(r)
+	inquiry.Register(r)
 }
 
 // Names returns the translator of reg* values for a connection. It follows

@@ -102,6 +102,14 @@ func (c *Catalog) RowTypeClass(typeOID uint32) *Class {
 	return nil
 }
 
+// RuleView returns the view that a row of pg_rewrite belongs to, or nil.
+func (c *Catalog) RuleView(ruleOID uint32) *Class {
+	if class := c.Class(ruleOID - derivedOIDBase); class != nil && class.Kind == schema.View {
+		return class
+	}
+	return nil
+}
+
 // Constraint returns a constraint.
 func (c *Catalog) Constraint(oid uint32) (Constraint, bool) {
 	con, ok := c.Tenant.constraintByOID[oid]

@@ -1,6 +1,8 @@
 package object
 
 import (
+	"slices"
+
 	"cdbquota/engine/fn"
 	"cdbquota/engine/schema"
 	"cdbquota/engine/types"
@@ -27,9 +29,6 @@ func (c *Class) BuiltIn() bool { return c.OID < schema.FirstOID }
 
 // Stored reports whether c is a table that holds a user's rows.
 func (c *Class) Stored() bool { return c.Kind == schema.Table && !c.BuiltIn() }
-
-// Queryable reports whether c is a table or a view.
-func (c *Class) Queryable() bool { return c.Kind == schema.Table || c.Kind == schema.View }
 
 // RuleOID returns the OID of a view's row in pg_rewrite.
 func (c *Class) RuleOID() uint32 { return derivedOIDBase + c.OID }
@@ -117,4 +116,9 @@ func columnsOf(fields []types.Field) []schema.Column {
 		columns[i] = schema.Column{Name: f.Name, TypeOID: f.Type.OID, Typmod: f.Typmod}
 	}
 	return columns
+}
+
+// KeyPlace returns where an index has a column of its table, or -1.
+func (c *Class) KeyPlace(column int) int {
+	return slices.IndexFunc(c.Index.Keys, func(key schema.IndexKey) bool { return key.Expr == "" && key.Column == column })
 }

@@ -51,3 +51,19 @@ func (c *Catalog) Owner(name string) fn.Role {
 	}
 	return fn.Role{OID: OperatorOID, Superuser: true}
 }
+
+// The privileges that exist on tables, and on their columns.
+var (
+	TablePrivileges  = []string{"INSERT", "SELECT", "UPDATE", "DELETE", "TRUNCATE", "REFERENCES", "TRIGGER"}
+	ColumnPrivileges = []string{"INSERT", "SELECT", "UPDATE", "REFERENCES"}
+)
+
+// Writes reports whether a user may change tables and their definitions.
+func Writes(role fn.Role) bool { return role.Writes || role.Superuser }
+
+// Allows reports whether a user has a privilege on c. There are no grants:
+// every user reads every table, and every writer has all the rest on those
+// that users made.
+func (c *Class) Allows(role fn.Role, privilege string) bool {
+	return privilege == "SELECT" || Writes(role) && !c.BuiltIn()
+}

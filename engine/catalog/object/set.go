@@ -16,16 +16,18 @@ type Set struct {
 	Namespaces  []schema.Namespace
 	Classes     []*Class
 	Constraints []Constraint
+	Comments    []Comment
 	// The rest is empty in a tenant's set.
 	Types                []*types.Type
 	Functions, Operators []*fn.Function
 
-	classByOID      map[uint32]*Class
-	classByName     map[[2]string]*Class
-	constraintByOID map[uint32]Constraint
-	functionByOID   map[uint32]*fn.Function
-	operatorByOID   map[uint32]*fn.Function
-	supportByName   map[string]*fn.Function
+	classByOID       map[uint32]*Class
+	classByName      map[[2]string]*Class
+	constraintByOID  map[uint32]Constraint
+	functionByOID    map[uint32]*fn.Function
+	operatorByOID    map[uint32]*fn.Function
+	supportByName    map[string]*fn.Function
+	commentBySubject map[Subject]string
 }
 
 func newSet() *Set {
@@ -73,6 +75,7 @@ func systemSet(r *fn.Registry) *Set {
 	for _, f := range s.Operators {
 		s.operatorByOID[f.OID] = f
 	}
+	s.gatherComments()
 	return s
 }
 
@@ -95,5 +98,6 @@ func tenantSet(definitions *schema.Schema) *Set {
 	if hasTemp {
 		s.Namespaces = append(s.Namespaces, schema.Namespace{OID: TempNamespaceOID, Name: schema.Temp})
 	}
+	s.gatherComments()
 	return s
 }

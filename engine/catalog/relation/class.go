@@ -1,0 +1,183 @@
+package relation
+
+import (
+	"fmt"
+	"slices"
+
+	"cdbquota/engine/catalog/datum"
+	"cdbquota/engine/catalog/define"
+	"cdbquota/engine/catalog/object"
+	"cdbquota/engine/schema"
+	"cdbquota/engine/types"
+)
+
+func pgNamespace(b *builder) {
+	for _, n := range b.set.Namespaces {
+		b.add(row{"oid": datum.Int(n.OID), "nspname": datum.Text(n.Name), "nspowner": b.ownerOID(n.Owner)})
+	}
+}
+
+func pgClass(b *builder) {
+	for _, class := range b.set.Classes {
+		checks := 0
+		for _, con := range class.Constraints {
+			if con.Kind == schema.Check {
+				checks++
+			}
+		}
+		persistence := "p"
+		if class.Namespace == schema.Temp {
+			persistence = "t"
+		}
+		b.add(row{
+			"oid": datum.Int(class.OID), "relname": datum.Text(class.Name), "relkind": datum.Letter(class.Kind),
+			"relnamespace": b.namespaceOID(class.Namespace), "relowner": b.ownerOID(class.Owner),
+			"reltype": datum.Int(class.RowType), "relpersistence": datum.Letter(persistence),
+			"relnatts": datum.Int(len(class.Columns)), "relchecks": datum.Int(checks),
+			"relhasindex": types.NewBool(len(class.Indexes) > 0), "relhasrules": types.NewBool(class.Kind == schema.View),
+			"relhastriggers": types.NewBool(b.inForeignKey(class)), "relispopulated": datum.True,
+			"reltuples": types.NewFloat(-1), "relreplident": datum.Letter("n"),
+		}, storageOf(class))
+	}
+}
+
+func storageOf(class *object.Class) row {
+	switch class.Kind {
+	case schema.Table:
+		return row{"relam": datum.Int(heapOID), "relfilenode": datum.Int(class.OID), "relreplident": datum.Letter("d")}
+	case object.Index:
+		return row{"relam": datum.Int(methodOIDs[class.Index.Method]), "relfilenode": datum.Int(class.OID)}
+	case schema.Sequence:
+		return row{"relfilenode": datum.Int(class.OID), "reltuples": types.NewFloat(1), "relpages": datum.Int(1)}
+	}
+	return nil
+}
+
+// inForeignKey stands for having triggers: PostgreSQL enforces foreign keys
+// with them, and clients look for keys only on tables that have some.
+func (b *builder) inForeignKey(class *object.Class) bool {
+	return slices.ContainsFunc(b.set.Constraints, func(con object.Constraint) bool {
+		return con.Kind == schema.ForeignKey && (con.Table == class || con.RefTable == class.OID)
+	})
+}
+
+func pgAttribute(b *builder) {
+	for _, class := range b.set.Classes {
+		for i := range class.Columns {
+			column := &class.Columns[i]
+			t := column.Type()
+			if t == nil {
+				t = types.Unknown
+			}
+			physical := physicalOf(t)
+			b.add(row{
+				"attrelid": datum.Int(class.OID), "attnum": attnum(i), "attislocal": datum.True,
+				"attcacheoff": datum.Int(-1), "atttypmod": datum.Int(column.Typmod), "attlen": datum.Int(t.Len),
+				"attbyval": physical.byValue, "attalign": physical.align, "attstorage": physical.storage,
+				"attcollation": datum.Int(collationOID(t)),
+			}, attributeOf(column, i))
+		}
+	}
+}
+
+func attributeOf(column *schema.Column, place int) row {
+	if column.Dropped {
+		return row{"attname": datum.Text(fmt.Sprintf("........pg.dropped.%d........", place+1)), "attisdropped": datum.True}
+	}
+	dimensions := 0
+	if column.Type().IsArray() {
+		dimensions = 1
+	}
+	return row{
+		"attname": datum.Text(column.Name), "atttypid": datum.Int(column.TypeOID), "attstattarget": datum.Int(-1),
+		"attndims": datum.Int(dimensions), "attnotnull": types.NewBool(column.NotNull),
+		"atthasdef": types.NewBool(hasDefault(column)), "attidentity": datum.Letter(column.Identity),
+	}
+}
+
+func hasDefault(column *schema.Column) bool { return column.Default != "" && column.Identity == "" }
+
+// columnDefault is a row of pg_attrdef.
+type columnDefault struct {
+	oid    uint32
+	table  *object.Class
+	column int
+}
+
+// columnDefaults numbers the defaults in order, as they have no stored OIDs.
+func (b *builder) columnDefaults() []columnDefault {
+	var defaults []columnDefault
+	for _, class := range b.set.Classes {
+		for i, column := range class.LiveColumns {
+			if hasDefault(column) {
+				defaults = append(defaults, columnDefault{uint32(schema.FirstOID + len(defaults)), class, i})
+			}
+		}
+	}
+	return defaults
+}
+
+func pgAttrdef(b *builder) {
+	for _, d := range b.columnDefaults() {
+		b.add(row{
+			"oid": datum.Int(d.oid), "adrelid": datum.Int(d.table.OID), "adnum": attnum(d.column),
+			"adbin": datum.Text(b.printer().Default(&d.table.Columns[d.column])),
+		})
+	}
+}
+
+func pgTables(b *builder) {
+	for class := range b.classes(schema.Table) {
+		b.add(row{
+			"schemaname": datum.Text(class.Namespace), "tablename": datum.Text(class.Name), "tableowner": b.ownerName(class.Owner),
+			"hasindexes": types.NewBool(len(class.Indexes) > 0), "hastriggers": types.NewBool(b.inForeignKey(class)),
+			"hasrules": datum.False, "rowsecurity": datum.False,
+		})
+	}
+}
+
+func pgViews(b *builder) {
+	for class := range b.classes(schema.View) {
+		b.add(row{
+			"schemaname": datum.Text(class.Namespace), "viewname": datum.Text(class.Name),
+			"viewowner": b.ownerName(class.Owner), "definition": datum.Text(define.View(class)),
+		})
+	}
+}
+
+func pgRewrite(b *builder) {
+	for class := range b.classes(schema.View) {
+		b.add(row{
+			"oid": datum.Int(class.RuleOID()), "rulename": datum.Text("_RETURN"), "ev_class": datum.Int(class.OID),
+			"ev_type": datum.Letter("1"), "ev_enabled": datum.Letter("O"), "is_instead": datum.True,
+		})
+	}
+}
+
+func pgSequence(b *builder) {
+	for class := range b.classes(schema.Sequence) {
+		s := class.Sequence
+		b.add(row{
+			"seqrelid": datum.Int(class.OID), "seqtypid": datum.Int(s.TypeOID), "seqstart": datum.Int(s.Start),
+			"seqincrement": datum.Int(s.Increment), "seqmax": datum.Int(s.Max), "seqmin": datum.Int(s.Min),
+			"seqcache": datum.Int(s.Cache), "seqcycle": types.NewBool(s.Cycle),
+		})
+	}
+}
+
+func pgSequences(b *builder) {
+	for class := range b.classes(schema.Sequence) {
+		_, last, err := b.Session.Query(fmt.Sprintf("SELECT pg_catalog.pg_sequence_last_value(%d)", class.OID))
+		if err != nil {
+			b.err = err
+			return
+		}
+		s := class.Sequence
+		b.add(row{
+			"schemaname": datum.Text(class.Namespace), "sequencename": datum.Text(class.Name),
+			"sequenceowner": b.ownerName(class.Owner), "data_type": datum.Int(s.TypeOID), "start_value": datum.Int(s.Start),
+			"min_value": datum.Int(s.Min), "max_value": datum.Int(s.Max), "increment_by": datum.Int(s.Increment),
+			"cycle": types.NewBool(s.Cycle), "cache_size": datum.Int(s.Cache), "last_value": last[0][0],
+		})
+	}
+}

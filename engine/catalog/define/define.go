@@ -81,8 +81,12 @@ func (p Printer) Index(class *object.Class) string {
 		keys[i] = p.IndexKey(class, i) + keyOptions(key)
 	}
 	text := fmt.Sprintf("CREATE %sINDEX %s ON %s USING %s (%s)", unique, parse.QuoteIdent(index.Name), table, index.Method, List(keys))
+	text += included(class)
 	if index.NullsNotDistinct {
 		text += " NULLS NOT DISTINCT"
+	}
+	if len(index.Options) > 0 {
+		text += " WITH (" + optionList(index.Options) + ")"
 	}
 	if index.Where != "" {
 		text += " WHERE " + p.Expressions(index.Where, class.Table)
@@ -90,12 +94,31 @@ func (p Printer) Index(class *object.Class) string {
 	return text
 }
 
-// IndexKey returns one key of an index, without its options.
-func (p Printer) IndexKey(class *object.Class, place int) string {
-	key := class.Index.Keys[place]
-	if key.Expr == "" {
-		return parse.QuoteIdent(class.Table.Columns[key.Column].Name)
+func included(class *object.Class) string {
+	if len(class.Index.Include) == 0 {
+		return ""
 	}
+	return " INCLUDE " + columnList(class.Table, class.Index.Include)
+}
+
+func optionList(options []string) string {
+	list := make([]string, len(options))
+	for i, option := range options {
+		name, value, _ := strings.Cut(option, "=")
+		if parse.QuoteIdent(value) != value {
+			value = quote(value)
+		}
+		list[i] = name + "=" + value
+	}
+	return List(list)
+}
+
+// IndexKey returns one column of an index, without its options.
+func (p Printer) IndexKey(class *object.Class, place int) string {
+	if place >= len(class.Index.Keys) || class.Index.Keys[place].Expr == "" {
+		return parse.QuoteIdent(class.Columns[place].Name)
+	}
+	key := class.Index.Keys[place]
 	text := p.Expressions(key.Expr, class.Table)
 	if node, err := parse.Expr(key.Expr); err == nil && (node.GetFuncCall() != nil || node.GetCoalesceExpr() != nil) {
 		return text
@@ -123,13 +146,13 @@ func (p Printer) Constraint(con object.Constraint) string {
 	var text string
 	switch con.Kind {
 	case schema.PrimaryKey:
-		text = "PRIMARY KEY " + columnList(con.Table, con.Columns)
+		text = "PRIMARY KEY " + columnList(con.Table, con.Columns) + included(p.Catalog.Class(con.Index))
 	case schema.Unique:
 		text = "UNIQUE "
 		if p.Catalog.Class(con.Index).Index.NullsNotDistinct {
 			text += "NULLS NOT DISTINCT "
 		}
-		text += columnList(con.Table, con.Columns)
+		text += columnList(con.Table, con.Columns) + included(p.Catalog.Class(con.Index))
 	case schema.Check:
 		text = "CHECK (" + p.Expressions(con.Check, con.Table) + ")"
 	case schema.ForeignKey:

@@ -53,7 +53,7 @@ func indexDefinition(c *object.Catalog, args []types.Value) types.Value {
 		return types.Null
 	case len(args) == 1 || args[1].Int() == 0:
 		return datum.Text(printer.Index(class))
-	case args[1].Int() < 0 || args[1].Int() > int64(len(class.Index.Keys)):
+	case args[1].Int() < 0 || args[1].Int() > int64(len(class.Columns)):
 		return datum.Text("")
 	}
 	return datum.Text(printer.IndexKey(class, int(args[1].Int())-1))

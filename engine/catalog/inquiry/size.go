@@ -12,7 +12,6 @@ import (
 	"cdbquota/engine/catalog/define"
 	"cdbquota/engine/catalog/object"
 	"cdbquota/engine/fn"
-	"cdbquota/engine/parse"
 	"cdbquota/engine/schema"
 	"cdbquota/engine/sqlerr"
 	"cdbquota/engine/types"
@@ -29,17 +28,17 @@ func sizeFunctions() []fn.Function {
 	return []fn.Function{
 		classSize("pg_relation_size", itself), classSize("pg_table_size", itself),
 		classSize("pg_indexes_size", indexesOf), classSize("pg_total_relation_size", whole),
-		ask("pg_database_size", types.Int8, databaseSize, types.OID),
+		tell("pg_database_size", types.Int8, databaseSize, types.OID),
 		ask("pg_database_size", types.Int8, func(c *object.Catalog, args []types.Value) (types.Value, error) {
 			oid, err := findDatabase(c, args[0].Str())
 			if err != nil {
 				return types.Null, err
 			}
-			return databaseSize(c, []types.Value{datum.Int(oid)})
+			return databaseSize(c, []types.Value{datum.Int(oid)}), nil
 		}, types.Name),
-		ask("pg_tablespace_size", types.Int8, func(c *object.Catalog, args []types.Value) (types.Value, error) {
+		tell("pg_tablespace_size", types.Int8, func(c *object.Catalog, args []types.Value) types.Value {
 			if datum.OID(args[0]) != object.DefaultTablespaceOID {
-				return datum.Int(0), nil
+				return datum.Int(0)
 			}
 			return totalBytes(c, c.Tenant.Classes)
 		}, types.OID),
@@ -63,10 +62,10 @@ func indexesOf(c *object.Catalog, table *object.Class) []*object.Class {
 }
 
 func classSize(name string, parts func(*object.Catalog, *object.Class) []*object.Class) fn.Function {
-	return ask(name, types.Int8, func(c *object.Catalog, args []types.Value) (types.Value, error) {
+	return tell(name, types.Int8, func(c *object.Catalog, args []types.Value) types.Value {
 		class := c.Class(datum.OID(args[0]))
 		if class == nil {
-			return types.Null, nil
+			return types.Null
 		}
 		return totalBytes(c, parts(c, class))
 	}, types.RegClass)
@@ -74,53 +73,27 @@ func classSize(name string, parts func(*object.Catalog, *object.Class) []*object
 
 // databaseSize gives NULL for any database but the connection's own, whose
 // tables are the only ones that it can read.
-func databaseSize(c *object.Catalog, args []types.Value) (types.Value, error) {
+func databaseSize(c *object.Catalog, args []types.Value) types.Value {
 	if datum.OID(args[0]) != object.DatabaseOID(c.Session.Identity().Database) {
-		return types.Null, nil
+		return types.Null
 	}
 	return totalBytes(c, c.Tenant.Classes)
 }
 
-func totalBytes(c *object.Catalog, classes []*object.Class) (types.Value, error) {
-	var total int64
+// totalBytes counts whole pages, as clients expect. All of a server's tables
+// share the pages of one file, so this is what each would take by itself.
+func totalBytes(c *object.Catalog, classes []*object.Class) types.Value {
+	var pages int64
 	for _, class := range classes {
-		bytes, err := estimateBytes(c, class)
-		if err != nil {
-			return types.Null, err
+		switch {
+		case class.Kind == schema.Sequence:
+			pages++
+		case class.Stored() || class.Index != nil:
+			_, bytes := c.Session.Storage().Size(class.OID)
+			pages += (bytes + pageBytes - 1) / pageBytes
 		}
-		total += (bytes + pageBytes - 1) / pageBytes * pageBytes
 	}
-	return datum.Int(total), nil
-}
-
-// estimateBytes measures the text of the values that a table or an index
-// holds. All tables share the pages of one file, so none has a size of its own.
-func estimateBytes(c *object.Catalog, class *object.Class) (int64, error) {
-	table := class
-	var columns []string
-	switch {
-	case class.Kind == schema.Sequence:
-		return pageBytes, nil
-	case class.Stored():
-		for _, column := range class.LiveColumns {
-			columns = append(columns, parse.QuoteIdent(column.Name))
-		}
-	case class.Index != nil:
-		table = class.Table
-		for _, key := range class.Index.Keys {
-			if key.Expr == "" {
-				columns = append(columns, parse.QuoteIdent(table.Columns[key.Column].Name))
-			}
-		}
-	default:
-		return 0, nil
-	}
-	_, rows, err := c.Session.Query(fmt.Sprintf("SELECT sum(octet_length(ROW(%s)::text)) FROM %s",
-		define.List(columns), object.Qualify(table.Namespace, table.Name)))
-	if err != nil {
-		return 0, err
-	}
-	return rows[0][0].Int(), nil
+	return datum.Int(pages * pageBytes)
 }
 
 // sizeUnits each hold 1024 of the one before.

@@ -77,9 +77,13 @@ func relationClass(rel *schema.Relation) *Class {
 func indexClass(table *Class, index *schema.Index) *Class {
 	rel := &schema.Relation{
 		OID: index.OID, Kind: Index, Namespace: table.Namespace, Name: index.Name,
-		Owner: table.Owner, Comment: index.Comment,
+		Owner: table.Owner, Comment: index.Comment, Unlogged: table.Unlogged, Options: index.Options,
 	}
-	for _, key := range index.Keys {
+	keys := slices.Clone(index.Keys)
+	for _, column := range index.Include {
+		keys = append(keys, schema.IndexKey{Column: column})
+	}
+	for _, key := range keys {
 		column := schema.Column{Name: "expr", TypeOID: types.Text.OID, Typmod: types.NoTypmod}
 		if key.Expr == "" {
 			source := table.Columns[key.Column]

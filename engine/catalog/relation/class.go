@@ -28,6 +28,8 @@ func pgClass(b *builder) {
 		persistence := "p"
 		if class.Namespace == schema.Temp {
 			persistence = "t"
+		} else if class.Unlogged {
+			persistence = "u"
 		}
 		b.add(row{
 			"oid": datum.Int(class.OID), "relname": datum.Text(class.Name), "relkind": datum.Letter(class.Kind),
@@ -37,6 +39,7 @@ func pgClass(b *builder) {
 			"relhasindex": types.NewBool(len(class.Indexes) > 0), "relhasrules": types.NewBool(class.Kind == schema.View),
 			"relhastriggers": types.NewBool(b.inForeignKey(class)), "relispopulated": datum.True,
 			"reltuples": types.NewFloat(-1), "relreplident": datum.Letter("n"),
+			"reloptions": datum.ListOrNull(datum.Each(class.Options, datum.Text)),
 		}, storageOf(class))
 	}
 }
@@ -167,17 +170,16 @@ func pgSequence(b *builder) {
 
 func pgSequences(b *builder) {
 	for class := range b.classes(schema.Sequence) {
-		_, last, err := b.Session.Query(fmt.Sprintf("SELECT pg_catalog.pg_sequence_last_value(%d)", class.OID))
-		if err != nil {
-			b.err = err
-			return
+		last := types.Null
+		if position, called := b.Session.Storage().SequencePosition(class.OID); called {
+			last = datum.Int(position)
 		}
 		s := class.Sequence
 		b.add(row{
 			"schemaname": datum.Text(class.Namespace), "sequencename": datum.Text(class.Name),
 			"sequenceowner": b.ownerName(class.Owner), "data_type": datum.Int(s.TypeOID), "start_value": datum.Int(s.Start),
 			"min_value": datum.Int(s.Min), "max_value": datum.Int(s.Max), "increment_by": datum.Int(s.Increment),
-			"cycle": types.NewBool(s.Cycle), "cache_size": datum.Int(s.Cache), "last_value": last[0][0],
+			"cycle": types.NewBool(s.Cycle), "cache_size": datum.Int(s.Cache), "last_value": last,
 		})
 	}
 }

@@ -53,8 +53,8 @@ func pgDepend(b *builder) {
 	for _, d := range b.columnDefaults() {
 		from := address{catalog: object.PgAttrdefOID, oid: d.oid}
 		b.depends(from, automatic, columnAddress(d.table.OID, d.column))
-		if sequence := b.OwnedSequence(d.table, d.column); sequence != nil {
-			b.depends(from, normal, classAddress(sequence.OID))
+		if sequence := d.table.Columns[d.column].Sequence; sequence != 0 {
+			b.depends(from, normal, classAddress(sequence))
 		}
 	}
 }

@@ -20,7 +20,7 @@ func pgIndex(b *builder) {
 		index, key := class.Index, class.Key()
 		b.add(row{
 			"indexrelid": datum.Int(class.OID), "indrelid": datum.Int(class.Table.OID),
-			"indnatts": datum.Int(len(index.Keys)), "indnkeyatts": datum.Int(len(index.Keys)),
+			"indnatts": datum.Int(len(class.Columns)), "indnkeyatts": datum.Int(len(index.Keys)),
 			"indisunique": types.NewBool(index.Unique), "indnullsnotdistinct": types.NewBool(index.NullsNotDistinct),
 			"indisprimary": types.NewBool(key != nil && key.Kind == schema.PrimaryKey),
 			"indimmediate": types.NewBool(key == nil || !key.Deferrable),
@@ -49,6 +49,7 @@ func indexKeys(class *object.Class) row {
 		collations = append(collations, datum.Int(collationOID(t)))
 		opclasses = append(opclasses, datum.Int(opclassOID(class.Index.Method, key.OpClass, t)))
 	}
+	columns = append(columns, datum.Each(class.Index.Include, attnum)...)
 	return row{
 		"indkey": datum.Vector(columns), "indcollation": datum.Vector(collations), "indclass": datum.Vector(opclasses),
 		"indoption": datum.Vector(options), "indexprs": datum.TextOrNull(strings.Join(expressions, ", ")),

@@ -5,10 +5,10 @@ import (
 	"strings"
 
 	"cdbquota/engine/catalog/datum"
-	"cdbquota/engine/catalog/define"
 	"cdbquota/engine/catalog/object"
 	"cdbquota/engine/schema"
 	"cdbquota/engine/types"
+	"cdbquota/engine/types/spatial"
 )
 
 // The geometry types and functions show as PostGIS, which clients look for
@@ -68,28 +68,30 @@ func spatialRefSys(b *builder) {
 }
 
 func geometryColumns(b *builder) {
-	b.spatialColumns(types.Geometry, "f_geometry_column", func(shape define.Shape) string {
-		if shape.HasM && !shape.HasZ {
-			return strings.ToUpper(shape.Kind) + "M"
+	b.spatialColumns(types.Geometry, "f_geometry_column", func(shape spatial.Header) string {
+		if shape.Dims == spatial.M {
+			return strings.ToUpper(shape.Kind.String()) + "M"
 		}
-		return strings.ToUpper(shape.Kind)
+		return strings.ToUpper(shape.Kind.String())
 	})
 }
 
 func geographyColumns(b *builder) {
-	b.spatialColumns(types.Geography, "f_geography_column", define.Shape.String)
+	b.spatialColumns(types.Geography, "f_geography_column", func(shape spatial.Header) string {
+		return shape.Kind.String() + shape.Dims.String()
+	})
 }
 
-func (b *builder) spatialColumns(t *types.Type, nameColumn string, typeName func(define.Shape) string) {
+func (b *builder) spatialColumns(t *types.Type, nameColumn string, typeName func(spatial.Header) string) {
 	for class := range b.classes(schema.Table, schema.View) {
 		for _, column := range class.LiveColumns {
 			if column.TypeOID != t.OID {
 				continue
 			}
-			shape := define.ShapeOf(column.Typmod)
+			shape := spatial.FromTypmod(column.Typmod)
 			b.add(row{
 				"f_table_catalog": b.database(), "f_table_schema": datum.Text(class.Namespace), "f_table_name": datum.Text(class.Name),
-				nameColumn: datum.Text(column.Name), "coord_dimension": datum.Int(shape.Dimensions()),
+				nameColumn: datum.Text(column.Name), "coord_dimension": datum.Int(shape.Dims.Stride()),
 				"srid": datum.Int(shape.SRID), "type": datum.Text(typeName(shape)),
 			})
 		}

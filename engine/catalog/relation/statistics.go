@@ -29,7 +29,8 @@ func statisticsOf(class *object.Class) row {
 func tableStatistics(b *builder) {
 	for class := range b.classes(schema.Table) {
 		if class.Stored() {
-			b.add(b.idleCounters(), statisticsOf(class))
+			rows, _ := b.Session.Storage().Size(class.OID)
+			b.add(b.idleCounters(), statisticsOf(class), b.only(row{"n_live_tup": datum.Int(rows)}))
 		}
 	}
 }

@@ -9,6 +9,7 @@ import (
 
 	"cdbquota/engine/catalog/object"
 	"cdbquota/engine/parse"
+	"cdbquota/engine/query"
 	"cdbquota/engine/schema"
 	"cdbquota/engine/types"
 )
@@ -124,6 +125,19 @@ func (p Printer) IndexKey(class *object.Class, place int) string {
 		return text
 	}
 	return "(" + text + ")"
+}
+
+// ColumnType returns the type of a class's column. That of an index's
+// expression is found by binding it, and that of a dropped column is unknown.
+func (p Printer) ColumnType(class *object.Class, place int) *types.Type {
+	if class.Index == nil || place >= len(class.Index.Keys) || class.Index.Keys[place].Expr == "" {
+		return cmp.Or(class.Columns[place].Type(), types.Unknown)
+	}
+	_, t, err := query.Compiler(p.Catalog.Session).RowExpr(class.Table.Relation, class.Index.Keys[place].Expr)
+	if err != nil {
+		return types.Unknown
+	}
+	return t
 }
 
 func keyOptions(key schema.IndexKey) (text string) {

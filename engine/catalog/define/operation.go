@@ -49,12 +49,21 @@ func (p exprPrinter) resolve(overloads []*fn.Function, args []term) ([]term, *ty
 
 func (p exprPrinter) call(call *pg_query.FuncCall) (term, bool) {
 	args, ok := p.terms(call.GetArgs())
-	if !ok || call.GetFuncVariadic() || call.GetFuncformat() == pg_query.CoercionForm_COERCE_SQL_SYNTAX {
+	if !ok || call.GetFuncVariadic() {
 		return term{}, false
 	}
 	name := lastName(call.GetFuncname())
 	args, result, ok := p.resolve(p.Catalog.Session.Registry().Overloads(name), args)
-	return term{text: parse.QuoteIdent(name) + "(" + List(texts(args)) + ")", t: result}, ok
+	switch {
+	case !ok:
+	case call.GetFuncformat() != pg_query.CoercionForm_COERCE_SQL_SYNTAX:
+		return term{text: parse.QuoteIdent(name) + "(" + List(texts(args)) + ")", t: result}, true
+	case name == "timezone":
+		return term{text: "(" + p.operand(args[1], false) + " AT TIME ZONE " + p.operand(args[0], false) + ")", t: result}, true
+	case name == "btrim" && len(args) == 1:
+		return term{text: "TRIM(BOTH FROM " + args[0].text + ")", t: result}, true
+	}
+	return term{}, false
 }
 
 // compound returns an expression that has an operator.
@@ -94,6 +103,8 @@ func (p exprPrinter) operation(e *pg_query.A_Expr) (term, bool) {
 		return p.quantified(name, "ANY", args[0], args[1])
 	case pg_query.A_Expr_Kind_AEXPR_OP_ALL:
 		return p.quantified(name, "ALL", args[0], args[1])
+	case pg_query.A_Expr_Kind_AEXPR_DISTINCT, pg_query.A_Expr_Kind_AEXPR_NULLIF:
+		return p.equality(e.GetKind(), args)
 	case pg_query.A_Expr_Kind_AEXPR_IN:
 		return p.membership(name, args)
 	case pg_query.A_Expr_Kind_AEXPR_BETWEEN:
@@ -117,6 +128,18 @@ func (p exprPrinter) apply(operator string, args ...term) (term, bool) {
 	left := p.operand(args[0], rank > 0 && arithmeticRanks[args[0].operator] >= rank)
 	right := p.operand(args[1], rank > 0 && arithmeticRanks[args[1].operator] > rank)
 	return p.compound(operator, left+" "+operator+" "+right, result), true
+}
+
+// equality prints the constructs that are built on the = operator.
+func (p exprPrinter) equality(kind pg_query.A_Expr_Kind, args []term) (term, bool) {
+	args, _, ok := p.resolve(p.Catalog.Session.Registry().OperatorOverloads("="), args)
+	switch {
+	case !ok:
+		return term{}, false
+	case kind == pg_query.A_Expr_Kind_AEXPR_NULLIF:
+		return term{text: "NULLIF(" + List(texts(args)) + ")", t: args[0].t}, true
+	}
+	return p.compound("IS", p.operand(args[0], false)+" IS DISTINCT FROM "+p.operand(args[1], false), types.Bool), true
 }
 
 func (p exprPrinter) quantified(operator, quantifier string, left, array term) (term, bool) {

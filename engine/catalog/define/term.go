@@ -57,8 +57,9 @@ func (p exprPrinter) term(node *pg_query.Node) (term, bool) {
 	case *pg_query.Node_BooleanTest:
 		return p.test(n.BooleanTest.GetArg(), n.BooleanTest.GetBooltesttype().String())
 	case *pg_query.Node_CoalesceExpr:
-		args, t, ok := p.unified(n.CoalesceExpr.GetArgs())
-		return term{text: "COALESCE(" + List(texts(args)) + ")", t: t}, ok
+		return p.choice("COALESCE", n.CoalesceExpr.GetArgs())
+	case *pg_query.Node_MinMaxExpr:
+		return p.choice(strings.TrimPrefix(n.MinMaxExpr.GetOp().String(), "IS_"), n.MinMaxExpr.GetArgs())
 	case *pg_query.Node_AArrayExpr:
 		elems, t, ok := p.unified(n.AArrayExpr.GetElements())
 		if !ok || t.Array == nil {
@@ -66,19 +67,29 @@ func (p exprPrinter) term(node *pg_query.Node) (term, bool) {
 		}
 		return arrayOf(elems, t), true
 	case *pg_query.Node_SqlvalueFunction:
-		t, ok := keywordTypes[n.SqlvalueFunction.GetOp()]
-		return term{text: strings.TrimPrefix(n.SqlvalueFunction.GetOp().String(), "SVFOP_"), t: t}, ok
+		return keyword(n.SqlvalueFunction)
 	}
 	return term{}, false
 }
 
-var keywordTypes = map[pg_query.SQLValueFunctionOp]*types.Type{
-	pg_query.SQLValueFunctionOp_SVFOP_CURRENT_DATE:      types.Date,
-	pg_query.SQLValueFunctionOp_SVFOP_CURRENT_TIMESTAMP: types.Timestamptz,
-	pg_query.SQLValueFunctionOp_SVFOP_LOCALTIME:         types.Time,
-	pg_query.SQLValueFunctionOp_SVFOP_LOCALTIMESTAMP:    types.Timestamp,
-	pg_query.SQLValueFunctionOp_SVFOP_CURRENT_USER:      types.Name,
-	pg_query.SQLValueFunctionOp_SVFOP_SESSION_USER:      types.Name,
+var keywordTypes = map[string]*types.Type{
+	"CURRENT_DATE": types.Date, "CURRENT_TIMESTAMP": types.Timestamptz, "LOCALTIME": types.Time, "LOCALTIMESTAMP": types.Timestamp,
+	"CURRENT_USER": types.Name, "SESSION_USER": types.Name,
+}
+
+func keyword(f *pg_query.SQLValueFunction) (term, bool) {
+	text, hasPrecision := strings.CutSuffix(strings.TrimPrefix(f.GetOp().String(), "SVFOP_"), "_N")
+	t, ok := keywordTypes[text]
+	if hasPrecision {
+		text += "(" + strconv.Itoa(int(f.GetTypmod())) + ")"
+	}
+	return term{text: text, t: t}, ok
+}
+
+// choice prints a construct that gives one of its arguments.
+func (p exprPrinter) choice(name string, nodes []*pg_query.Node) (term, bool) {
+	args, t, ok := p.unified(nodes)
+	return term{text: name + "(" + List(texts(args)) + ")", t: t}, ok
 }
 
 func (p exprPrinter) terms(nodes []*pg_query.Node) ([]term, bool) {

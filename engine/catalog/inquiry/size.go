@@ -49,6 +49,8 @@ func sizeFunctions() []fn.Function {
 			bytes, err := wholeBytes(size.Decimal())
 			return prettySize(bytes.Int()), err
 		}), types.Numeric),
+		// No scans are counted, as in PostgreSQL with track_counts off.
+		tell("pg_stat_get_numscans", types.Int8, func(*object.Catalog, []types.Value) types.Value { return datum.Int(0) }, types.OID),
 		fn.Scalar("pg_size_bytes", types.Int8, fn.Unary(parseSize), types.Text),
 	}
 }

@@ -2,8 +2,10 @@ package object
 
 import (
 	"slices"
+	"strings"
 
 	"cdbquota/engine/fn"
+	"cdbquota/engine/parse"
 	"cdbquota/engine/schema"
 	"cdbquota/engine/types"
 )
@@ -84,7 +86,7 @@ func indexClass(table *Class, index *schema.Index) *Class {
 		keys = append(keys, schema.IndexKey{Column: column})
 	}
 	for _, key := range keys {
-		column := schema.Column{Name: "expr", TypeOID: types.Text.OID, Typmod: types.NoTypmod}
+		column := schema.Column{Name: expressionName(key.Expr), TypeOID: types.Unknown.OID, Typmod: types.NoTypmod}
 		if key.Expr == "" {
 			source := table.Columns[key.Column]
 			column = schema.Column{Name: source.Name, TypeOID: source.TypeOID, Typmod: source.Typmod}
@@ -92,6 +94,14 @@ func indexClass(table *Class, index *schema.Index) *Class {
 		rel.Columns = append(rel.Columns, column)
 	}
 	return &Class{Relation: rel, Table: table, Index: index}
+}
+
+// expressionName names an index's column after its outermost function.
+func expressionName(sql string) string {
+	if name, _, isCall := strings.Cut(sql, "("); isCall && parse.QuoteIdent(name) == name {
+		return name
+	}
+	return "expr"
 }
 
 func viewClass(view *fn.View) *Class {

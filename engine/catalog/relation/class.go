@@ -68,31 +68,28 @@ func pgAttribute(b *builder) {
 	for _, class := range b.set.Classes {
 		for i := range class.Columns {
 			column := &class.Columns[i]
-			t := column.Type()
-			if t == nil {
-				t = types.Unknown
-			}
+			t := b.printer().ColumnType(class, i)
 			physical := physicalOf(t)
 			b.add(row{
 				"attrelid": datum.Int(class.OID), "attnum": attnum(i), "attislocal": datum.True,
 				"attcacheoff": datum.Int(-1), "atttypmod": datum.Int(column.Typmod), "attlen": datum.Int(t.Len),
 				"attbyval": physical.byValue, "attalign": physical.align, "attstorage": physical.storage,
 				"attcollation": datum.Int(collationOID(t)),
-			}, attributeOf(column, i))
+			}, attributeOf(column, i, t))
 		}
 	}
 }
 
-func attributeOf(column *schema.Column, place int) row {
+func attributeOf(column *schema.Column, place int, t *types.Type) row {
 	if column.Dropped {
 		return row{"attname": datum.Text(fmt.Sprintf("........pg.dropped.%d........", place+1)), "attisdropped": datum.True}
 	}
 	dimensions := 0
-	if column.Type().IsArray() {
+	if t.IsArray() {
 		dimensions = 1
 	}
 	return row{
-		"attname": datum.Text(column.Name), "atttypid": datum.Int(column.TypeOID), "attstattarget": datum.Int(-1),
+		"attname": datum.Text(column.Name), "atttypid": datum.Int(t.OID), "attstattarget": datum.Int(-1),
 		"attndims": datum.Int(dimensions), "attnotnull": types.NewBool(column.NotNull),
 		"atthasdef": types.NewBool(hasDefault(column)), "attidentity": datum.Letter(column.Identity),
 	}

@@ -26,11 +26,11 @@ func pgIndex(b *builder) {
 			"indimmediate": types.NewBool(key == nil || !key.Deferrable),
 			"indisvalid":   datum.True, "indisready": datum.True, "indislive": datum.True,
 			"indpred": datum.TextOrNull(index.Where),
-		}, indexKeys(class))
+		}, b.indexKeys(class))
 	}
 }
 
-func indexKeys(class *object.Class) row {
+func (b *builder) indexKeys(class *object.Class) row {
 	var columns, collations, opclasses, options []types.Value
 	var expressions []string
 	for i, key := range class.Index.Keys {
@@ -44,7 +44,7 @@ func indexKeys(class *object.Class) row {
 		if key.NullsFirst {
 			option |= optionNullsFirst
 		}
-		t := class.Columns[i].Type()
+		t := b.printer().ColumnType(class, i)
 		columns, options = append(columns, column), append(options, datum.Int(option))
 		collations = append(collations, datum.Int(collationOID(t)))
 		opclasses = append(opclasses, datum.Int(opclassOID(class.Index.Method, key.OpClass, t)))

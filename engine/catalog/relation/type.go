@@ -99,7 +99,7 @@ func (b *builder) typeRow(t *types.Type) row {
 		"oid": datum.Int(t.OID), "typname": datum.Text(t.Name), "typnamespace": b.namespaceOID(t.Schema),
 		"typowner": operatorOID, "typlen": datum.Int(t.Len), "typtype": datum.Letter("b"),
 		"typcategory": datum.Int(int(t.Category)), "typispreferred": types.NewBool(t.Preferred), "typisdefined": datum.True,
-		"typdelim": datum.Letter(","), "typtypmod": datum.Int(types.NoTypmod), "typcollation": datum.Int(collationOID(t)),
+		"typdelim": datum.Int(int(t.Delim)), "typtypmod": datum.Int(types.NoTypmod), "typcollation": datum.Int(collationOID(t)),
 		"typbyval": physical.byValue, "typalign": physical.align, "typstorage": physical.storage,
 		"typinput": support(object.Input), "typoutput": support(object.Output), "typreceive": support(object.Receive),
 		"typsend": support(object.Send), "typmodin": support(object.ModifierIn), "typmodout": support(object.ModifierOut),
@@ -112,8 +112,6 @@ func (b *builder) typeRow(t *types.Type) row {
 		r["typtype"] = datum.Letter("p")
 	case t == types.Record.Array:
 		r["typtype"], r["typcategory"] = datum.Letter("p"), datum.Letter("P")
-	case isSpatial(t) || t.IsArray() && isSpatial(t.Elem):
-		r["typdelim"] = datum.Letter(":")
 	}
 	if t.Elem != nil {
 		r["typelem"] = datum.Int(t.Elem.OID)

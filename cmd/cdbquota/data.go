@@ -55,9 +55,17 @@ type checkCommand struct {
 
 func (c checkCommand) Run() error {
 	summary, err := datadir.Check(c.Data, c.Ledger != "")
-	if err == nil {
-		_, err = fmt.Printf("ok: %s\n", summary)
+	if err != nil {
+		return err
 	}
+	if c.Ledger != "" {
+		totals, err := ledger.CheckShared(c.Ledger)
+		if err != nil {
+			return err
+		}
+		summary += fmt.Sprintf("; every balance of the shared ledger equals its journal: %v", totals)
+	}
+	_, err = fmt.Printf("ok: %s\n", summary)
 	return err
 }
 

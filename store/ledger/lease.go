@@ -19,7 +19,7 @@ import (
 const (
 	// LeaseTime is how long the credits of a server that died stay held.
 	LeaseTime = 10 * time.Second
-	// leaseMargin makes a server give a lease up before any other ignores it.
+	// leaseMargin makes a server stop drawing on a lease before any other ignores it.
 	leaseMargin = 2 * time.Second
 	// busyCalls in two ticks earn a claim spare credits.
 	busyCalls = 16
@@ -119,15 +119,19 @@ func (o *Org) confirmLeases(committed bool) {
 	}
 }
 
-// voidLapsedClaims gives up the claims whose leases could not be renewed in
-// time. Other servers may have spent those credits, so their calls must fail.
+// voidLapsedClaims gives up the claims whose leases another server has removed
+// as expired. It may have spent those credits, so their calls must fail. A server
+// removes a lease in the first commit that disregards it, so one that is still
+// there is good whatever any clock says.
 func (o *Org) voidLapsedClaims() {
 	if !o.ledger.shared {
 		return
 	}
-	now := o.ledger.clock.storeTime()
 	o.claims = slices.DeleteFunc(o.claims, func(c *claim) bool {
-		c.void = !c.leasedUntil.IsZero() && !now.Before(c.leasedUntil)
+		needsLease := !c.held.IsZero() || !c.settled.IsZero() || !c.spare.IsZero()
+		c.void = needsLease && !slices.ContainsFunc(o.account.Leases, func(l record.Lease) bool {
+			return o.ownsLease(l) && l.User == c.user && l.Period == c.period && l.Quota == c.quota
+		})
 		return c.void
 	})
 }

@@ -19,6 +19,15 @@ func OpenShared(url string, options Options) (*Ledger, error) {
 	return New(store, options)
 }
 
+// CheckShared does what CheckStore does to a shared ledger, which may be in use.
+func CheckShared(url string) (totals Totals, err error) {
+	err = pgstore.Inspect(url, func(snapshot storage.Store) (err error) {
+		totals, err = CheckStore(snapshot)
+		return err
+	})
+	return totals, err
+}
+
 // Migrate copies the ledger of a stopped server's data folder into a PostgreSQL
 // database that holds none. It checks both and compares their totals before the
 // copy is committed, and never changes the source.

@@ -28,6 +28,8 @@ import (
 
 var cluster *pgtest.Cluster
 
+var errCutOff = &storage.Error{Kind: storage.Unreachable, Err: errors.New("cut off")}
+
 func TestMain(m *testing.M) {
 	cluster = must(pgtest.Start())
 	defer cluster.Close()
@@ -85,7 +87,7 @@ func TestTheCreditsOfALostServerAreFreedAndNotSpentTwice(t *testing.T) {
 	w.setQuota(rating.Routing, "10")
 	first := must(w.ann.Hold(ledger.Call{Service: rating.Routing, Amount: rating.Int(5)}))
 	second := must(w.ann.Hold(ledger.Call{Service: rating.Routing, Amount: rating.Int(5)}))
-	w.store.cutOff.Store(&storage.Error{Kind: storage.Unreachable, Err: errors.New("cut off")})
+	w.store.cutOff.Store(errCutOff)
 	w.eventually("checks stop", func() bool { return is[*ledger.StorageError](errOf(w.ann.Enough(rating.Routing, rating.Int(0)))) })
 	wantError[*ledger.StorageError](t, w.ledger.Health())
 	wantError[*ledger.StorageError](t, spend(w.ann, rating.Usage, 1))
@@ -95,12 +97,52 @@ func TestTheCreditsOfALostServerAreFreedAndNotSpentTwice(t *testing.T) {
 		s.store.skew.Store(int64(ledger.LeaseTime))
 	}
 	w.ok(spend(other.ann, rating.Routing, 10))
+	// Not even a database whose clock then steps back revives the lease.
+	for _, s := range w.servers() {
+		s.store.skew.Store(-int64(ledger.LeaseTime))
+	}
 	w.store.cutOff.Store(nil)
 	w.eventually("the server is back", func() bool { return w.ledger.Health() == nil })
 	for _, hold := range []*ledger.Hold{&first, &second} {
 		wantError[*ledger.StorageError](t, errors.Join(errOf(hold.Settle()), w.ann.Flush()))
 	}
 	w.wantQuota(rating.Routing, "10", "0")
+}
+
+func TestACallOutlastsAnOutageIfNobodyTookItsCredits(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, inDatabase(newDatabase(t)))
+	w.setQuota(rating.Routing, "10")
+	hold := must(w.ann.Hold(ledger.Call{Service: rating.Routing, Amount: rating.Int(5)}))
+	w.store.cutOff.Store(errCutOff)
+	w.eventually("the outage is noticed", func() bool { return w.ledger.Health() != nil })
+	w.store.skew.Store(int64(10 * ledger.LeaseTime))
+	w.store.cutOff.Store(nil)
+	w.eventually("the server is back", func() bool { return w.ledger.Health() == nil })
+	w.ok(errors.Join(errOf(hold.Settle()), w.ann.Flush()))
+	w.wantQuota(rating.Routing, "5", "0")
+}
+
+// The first commit may be one that a standby never confirmed.
+func TestARepeatedKeyIsAnsweredOnlyAfterACommit(t *testing.T) {
+	w, other := twoServers(t)
+	must(w.ann.Consume(rating.Usage, rating.Int(1), "key"))
+	other.store.commitErr.Store(errCutOff)
+	wantError[*ledger.StorageError](t, errOf(other.ann.Consume(rating.Usage, rating.Int(1), "key")))
+	other.store.commitErr.Store(nil)
+}
+
+func TestALoginDoesNotWaitForTheWritersLock(t *testing.T) {
+	w, other := twoServers(t)
+	w.addUser("ed", rating.Editor)
+	w.store.gate.Lock()
+	done := make(chan error)
+	go func() { done <- errOf(w.ledger.CreateOrg("stalled", 0)) }()
+	w.eventually("the lock is taken", func() bool { return w.store.waiting.Load() > 0 })
+	_, found := other.ledger.Login("ed")
+	w.store.gate.Unlock()
+	want(t, "found", found, true)
+	w.ok(<-done) // had the login waited, PostgreSQL would have ended this commit first
 }
 
 func TestPeriodsFollowTheDatabasesClock(t *testing.T) {
@@ -223,12 +265,42 @@ func TestABadURLHidesItsPassword(t *testing.T) {
 		"postgres://nobody@" + cluster.Addr + "/postgres?password=hunter2",
 		"postgres://postgres:hunter2%zz@" + cluster.Addr + "/postgres",
 		"postgres://postgres:hunter2@" + cluster.Addr + "/postgres?sslmode=wrong",
+		"postgres://" + cluster.Addr + "/hunter2@" + cluster.Addr + "/postgres",
+		"postgres://hunter2:pass@" + cluster.Addr + "/word@" + cluster.Addr + "/postgres",
+		"postgres://postgres@" + cluster.Addr + "?hunter2@" + cluster.Addr + "/postgres",
 		"mysql://postgres:hunter2@" + cluster.Addr,
 	} {
 		if _, err := ledger.OpenShared(url, ledger.Options{}); err == nil || strings.Contains(err.Error(), "hunter2") {
 			t.Errorf("%s: got %v", url, err)
 		}
 	}
+}
+
+func TestAnOptionMayHoldAnAtSign(t *testing.T) {
+	t.Parallel()
+	must(0, must(pgstore.Open(newDatabase(t)+"&application_name=ledger@east")).Close())
+}
+
+func TestCheckReadsALedgerInUseAndFindsALostEntry(t *testing.T) {
+	t.Parallel()
+	url := newDatabase(t)
+	want(t, "the error", fmt.Sprint(errOf(ledger.CheckShared(url))), "ledger: the database holds no ledger")
+	l := must(ledger.OpenShared(url, ledger.Options{}))
+	defer l.Close()
+	must(0, l.EnsureDemo(""))
+	demo := must(l.User(ledger.DemoName))
+	var spent atomic.Bool
+	go func() {
+		for s := demo.Org().NewSession(demo); !spent.Load(); {
+			spent.Store(spend(s, rating.Routing, 1) != nil)
+		}
+	}()
+	for !spent.Load() {
+		must(ledger.CheckShared(url))
+	}
+	want(t, "credits", must(ledger.CheckShared(url)).Credits.String(), "50")
+	execute(t, url, "DELETE FROM cdbquota.journal WHERE key = (SELECT key FROM cdbquota.journal LIMIT 1)")
+	want(t, "the kind of failure", wantError[*ledger.StorageError](t, errOf(ledger.CheckShared(url))).Kind, ledger.Damaged)
 }
 
 func TestMigrate(t *testing.T) {

@@ -58,15 +58,21 @@ func (t *txn) run(batch []*change) (wrote bool, err error) {
 		reads = append(reads, c.reads...)
 	}
 	t.fetch(reads)
+	// A change that finds its work done, such as a repeated key, may be looking at
+	// a commit that never reached a shared store's standby. Only another proves it has.
+	needsProof := false
 	for _, c := range batch {
-		c.err = c.apply(t)
+		if c.writes() {
+			c.err = c.apply(t)
+			needsProof = needsProof || t.ledger.shared && c.err == nil
+		}
 	}
 	// Only a write can show that a store which failed takes writes again.
 	if t.ledger.fault.Load() != nil || rating.DayOf(t.now) > rating.DayOf(t.ledger.server.Load().Clock) {
 		t.editServer()
 	}
 	items := t.items()
-	if err = t.err; err != nil || len(items) == 0 {
+	if err = t.err; err != nil || len(items) == 0 && !needsProof {
 		t.tx.Rollback()
 	} else {
 		wrote, err = true, t.tx.Commit(items)

@@ -2,6 +2,7 @@ package ledger
 
 import (
 	"errors"
+	"log/slog"
 	"maps"
 	"slices"
 	"sync"
@@ -23,6 +24,7 @@ const (
 // change is one piece of work for the writer.
 type change struct {
 	// apply runs in the writer's transaction. If it fails it must have changed nothing.
+	// It is nil in a change that only waits for the news of other servers.
 	apply func(*txn) error
 	// failed, if set, runs when apply or the commit fails. Apply may not have run.
 	failed func(error)
@@ -33,15 +35,19 @@ type change struct {
 	err  error
 }
 
-func (c *change) finish(commitErr error) {
-	if commitErr != nil {
-		c.err = commitErr
-	}
-	if c.err != nil && c.failed != nil {
-		c.failed(c.err)
-	}
-	if c.done != nil {
-		close(c.done)
+func (c *change) writes() bool { return c.apply != nil }
+
+func finishAll(batch []*change, commitErr error) {
+	for _, c := range batch {
+		if commitErr != nil {
+			c.err = commitErr
+		}
+		if c.err != nil && c.failed != nil {
+			c.failed(c.err)
+		}
+		if c.done != nil {
+			close(c.done)
+		}
 	}
 }
 
@@ -99,8 +105,8 @@ func (q *queue) activeOrgs() []*Org {
 // submit queues a change without waiting. While the store is unreachable it
 // fails at once, and the writer's own probes find out when that ends.
 func (l *Ledger) submit(c *change) error {
-	if fault := l.fault.Load(); fault != nil && fault.Kind == Unreachable {
-		return fault
+	if err := l.unreachable(); err != nil {
+		return err
 	}
 	if !l.queue.add(c) {
 		return errClosed
@@ -139,7 +145,7 @@ func (l *Ledger) Refresh() error {
 		return nil
 	}
 	asked := l.clock.uptime()
-	err := l.update(func(*txn) error { return nil })
+	err := l.await(&change{})
 	if time.Duration(l.caughtUp.Load()) >= asked {
 		return nil // even if the rest of the batch could not be written
 	}
@@ -159,12 +165,25 @@ func (l *Ledger) write(stop <-chan struct{}) error {
 			batch = l.housekeeping()
 		case <-l.queue.wake:
 		}
-		// Each change carries its own outcome, and Health the store's.
-		if batch = append(l.queue.take(false), batch...); len(batch) > 0 {
-			_ = l.commit(batch)
-		} else if l.shared && l.staleness() >= tickInterval/2 {
-			l.setFault(l.poll())
+		if batch = append(l.queue.take(false), batch...); len(batch) > 0 || l.shared && l.staleness() >= tickInterval/2 {
+			l.serve(batch)
 		}
+	}
+}
+
+// serve finishes a batch. Each change carries its own outcome, and Health the store's.
+func (l *Ledger) serve(batch []*change) {
+	began := l.clock.uptime()
+	if l.fault.Load() != nil || slices.ContainsFunc(batch, (*change).writes) {
+		_ = l.commit(batch)
+	} else {
+		err := l.poll()
+		l.setFault(err)
+		finishAll(batch, err)
+	}
+	// What queued behind a request that timed out must not sit through another.
+	if err := l.unreachable(); err != nil && l.clock.uptime()-began > MaxStaleness {
+		finishAll(l.queue.take(false), err)
 	}
 }
 
@@ -218,23 +237,38 @@ func (l *Ledger) housekeeping() (batch []*change) {
 // commit applies a batch in one transaction, and finishes each of its changes.
 func (l *Ledger) commit(batch []*change) error {
 	began := l.clock.uptime()
-	tx, news, err := l.store.Begin()
+	tx, err := l.begin()
 	wrote := false
 	if err == nil {
-		if err = l.absorb(news, began); err != nil {
-			tx.Rollback()
-		} else {
-			wrote, err = newTxn(l, tx).run(batch)
-		}
+		wrote, err = newTxn(l, tx).run(batch)
 	}
 	l.setFault(err)
 	if l.observer.Committed != nil && (wrote || err != nil) {
 		l.observer.Committed(l.clock.uptime()-began, len(batch), err)
 	}
-	for _, c := range batch {
-		c.finish(err)
-	}
+	finishAll(batch, err)
 	return err
+}
+
+// begin takes the store's lock, and catches up.
+func (l *Ledger) begin() (storage.Tx, error) {
+	// After a failure the news may be the whole state, which is too long to read
+	// with the other servers shut out.
+	if l.fault.Load() != nil {
+		if err := l.poll(); err != nil {
+			return nil, err
+		}
+	}
+	asked := l.clock.uptime()
+	tx, news, err := l.store.Begin()
+	if err != nil {
+		return nil, err
+	}
+	if err := l.absorb(news, asked); err != nil {
+		tx.Rollback()
+		return nil, err
+	}
+	return tx, nil
 }
 
 func (l *Ledger) poll() error {
@@ -251,5 +285,17 @@ func (l *Ledger) setFault(err error) {
 	if !ok && err != nil {
 		fault = &StorageError{Kind: Failed, Err: err}
 	}
-	l.fault.Store(fault)
+	switch before := l.fault.Swap(fault); {
+	case before == nil && fault != nil:
+		slog.Error("charges cannot be written", "error", fault)
+	case before != nil && fault == nil:
+		slog.Info("charges are written again")
+	}
+}
+
+func (l *Ledger) unreachable() error {
+	if fault := l.fault.Load(); fault != nil && fault.Kind == Unreachable {
+		return fault
+	}
+	return nil
 }

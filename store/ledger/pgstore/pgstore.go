@@ -10,6 +10,7 @@ import (
 	"context"
 	"errors"
 	"math/rand/v2"
+	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -35,7 +36,7 @@ const (
 // commit must be durable whatever the database's default. Every query is by key,
 // and the hot tables are small but churn, which would mislead the planner.
 const sessionSettings = `
-	SET idle_in_transaction_session_timeout = '4s';
+	SET idle_in_transaction_session_timeout = '4s'; SET lock_timeout = '5s';
 	SELECT set_config('synchronous_commit', 'on', false) WHERE current_setting('synchronous_commit') = 'off';
 	SET enable_seqscan = off; SET enable_bitmapscan = off; SET jit = off`
 
@@ -65,6 +66,18 @@ const nothingSeen = -1
 // schema. With several hosts it uses the one that takes writes. It refuses a
 // schema that is newer than this program.
 func Open(url string) (*Store, error) {
+	s, err := newStore(url)
+	if err != nil {
+		return nil, err
+	}
+	if err := s.use(loadTimeout, migrate); err != nil {
+		return nil, errors.Join(err, s.Close())
+	}
+	return s, nil
+}
+
+// newStore does not connect yet.
+func newStore(url string) (*Store, error) {
 	config, err := parseURL(url)
 	if err != nil {
 		return nil, &storage.Error{Kind: storage.Failed, Err: err}
@@ -73,14 +86,18 @@ func Open(url string) (*Store, error) {
 	if err != nil {
 		return nil, classify(err)
 	}
-	s := &Store{config: config.ConnConfig, pool: pool, readers: pool, seen: nothingSeen, id: rand.Int64()}
-	if err := s.use(loadTimeout, migrate); err != nil {
-		return nil, errors.Join(err, s.Close())
-	}
-	return s, nil
+	return &Store{config: config.ConnConfig, pool: pool, readers: pool, seen: nothingSeen, id: rand.Int64()}, nil
 }
 
+// strayAt finds an @ past the host and outside an option's value. It is the sign
+// of a password with a bare /, ? or #, whose pieces would be taken for a host or
+// a database, and so be shown in errors.
+var strayAt = regexp.MustCompile(`^[a-z]+://[^/?#]*(/[^?]*@|(/[^?]*)?\?([^#]*&)?[^=&]*@|.*#.*@)`)
+
 func parseURL(url string) (*pgxpool.Config, error) {
+	if strayAt.MatchString(url) {
+		return nil, errors.New("the URL is not valid: write /, ?, # and @ in a password as %2F, %3F, %23 and %40")
+	}
 	config, err := pgxpool.ParseConfig(url)
 	if err != nil || !strings.HasPrefix(url, "postgres://") && !strings.HasPrefix(url, "postgresql://") {
 		// The parser's own message quotes the URL, and cannot find the password in every bad one.
@@ -116,7 +133,9 @@ func classify(err error) error {
 			kind = storage.DiskFull
 		case code == "XX001", code == "XX002":
 			kind = storage.Damaged
-		case refusal.SeverityUnlocalized == "ERROR" && code != "25006" && !strings.HasPrefix(code, "57"):
+		case code == "25006", code == "55P03", strings.HasPrefix(code, "57"):
+			// It is a standby, does not yield the lock, or is shutting down.
+		case refusal.SeverityUnlocalized == "ERROR":
 			kind = storage.Failed // the database is up, takes writes, and said no
 		}
 	}

@@ -24,7 +24,7 @@ var migrations = []string{`
 }
 
 // migrationLock is the key of an advisory lock: "cdbquota" in ASCII.
-const migrationLock = 0x63646271756f7461
+const migrationLock = "x'63646271756f7461'::bigint"
 
 func checkVersion(version int) error {
 	if version > len(migrations) {
@@ -37,7 +37,7 @@ func checkVersion(version int) error {
 // migrate brings the schema up to date. Servers that start together take turns.
 func migrate(ctx context.Context, conn *pgx.Conn) error {
 	return pgx.BeginTxFunc(ctx, conn, pgx.TxOptions{IsoLevel: pgx.ReadCommitted}, func(tx pgx.Tx) error {
-		if _, err := tx.Exec(ctx, "SELECT pg_advisory_xact_lock($1)", int64(migrationLock)); err != nil {
+		if _, err := tx.Exec(ctx, "SET LOCAL lock_timeout = 0; SELECT pg_advisory_xact_lock("+migrationLock+")"); err != nil {
 			return err
 		}
 		version, err := prepareSchema(ctx, tx)

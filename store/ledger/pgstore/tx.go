@@ -3,6 +3,7 @@ package pgstore
 import (
 	"context"
 	"errors"
+	"fmt"
 	"time"
 
 	"github.com/jackc/pgx/v5"
@@ -80,10 +81,16 @@ func (t *tx) Commit(items []storage.Item) error {
 		s.seen = t.revision
 		return nil
 	}
-	if refusal, ok := errors.AsType[*pgconn.PgError](err); ok && refusal.SeverityUnlocalized == "ERROR" || !s.committed() {
+	if refusal, ok := errors.AsType[*pgconn.PgError](err); ok && refusal.SeverityUnlocalized == "ERROR" {
 		return err
 	}
-	return nil
+	switch committed, unknown := s.committed(); {
+	case unknown != nil:
+		return &storage.Error{Kind: storage.Unreachable, Err: fmt.Errorf("it did not confirm a commit, which may yet stand: %w", errors.Unwrap(err))}
+	case committed:
+		return nil
+	}
+	return err
 }
 
 func (t *tx) queueWrites(batch *pgx.Batch, space storage.Space, items []storage.Item) {
@@ -114,22 +121,20 @@ func (t *tx) queueWrites(batch *pgx.Batch, space storage.Space, items []storage.
 }
 
 // committed finds out whether the latest commit, whose answer was lost, took
-// place. It is false if that cannot be learnt in time.
+// place. It fails if that cannot be learnt in time.
 //
 // Taking the lock waits for the old transaction to end. Committing proves that
 // the outcome has reached a synchronous standby, as an ordinary answer would.
-func (s *Store) committed() bool {
-	for deadline := time.Now().Add(resolvePatience); time.Now().Before(deadline); time.Sleep(resolvePause) {
-		var found bool
+func (s *Store) committed() (found bool, err error) {
+	for deadline := time.Now().Add(resolvePatience); ; time.Sleep(resolvePause) {
 		batch := &pgx.Batch{}
 		new(tx).queueLock(batch)
 		batch.Queue("SELECT EXISTS (SELECT FROM cdbquota.writers WHERE id = $1 AND commits = $2)", s.id, s.commits).
 			QueryRow(func(row pgx.Row) error { return row.Scan(&found) })
 		batch.Queue("COMMIT")
-		err := s.use(resolvePatience, func(ctx context.Context, conn *pgx.Conn) error { return conn.SendBatch(ctx, batch).Close() })
-		if err == nil {
-			return found
+		err = s.use(time.Until(deadline), func(ctx context.Context, conn *pgx.Conn) error { return conn.SendBatch(ctx, batch).Close() })
+		if err == nil || time.Until(deadline) < resolvePause {
+			return found, err
 		}
 	}
-	return false
 }

@@ -101,6 +101,13 @@ func stoppedLedger(t *testing.T) string {
 	return dir
 }
 
+// stoppedFile returns the file of such a ledger, without the megabytes of zeros
+// that bbolt keeps in reserve at its end.
+func stoppedFile(t *testing.T) []byte {
+	contents := must(os.ReadFile(filepath.Join(stoppedLedger(t), ledger.FileName)))
+	return contents[:(len(bytes.TrimRight(contents, "\x00"))/os.Getpagesize()+2)*os.Getpagesize()]
+}
+
 const stoppedTotals = "1 organizations, 1 users and tokens, 1 resources, 1 idempotency keys, 302 journal entries for 3010 credits"
 
 func folderWith(t *testing.T, contents []byte) (dir, path string) {
@@ -114,7 +121,7 @@ func folderWith(t *testing.T, contents []byte) (dir, path string) {
 
 func TestADamagedOrNewerFileIsRefusedAndLeftAlone(t *testing.T) {
 	t.Parallel()
-	good := must(os.ReadFile(filepath.Join(stoppedLedger(t), ledger.FileName)))
+	good := stoppedFile(t)
 	newer := filepath.Join(t.TempDir(), "newer")
 	if err := must(boltfile.Open(newer, boltfile.Format{Kind: "ledger", Version: 2})).Close(); err != nil {
 		t.Fatal(err)
@@ -139,9 +146,11 @@ func TestADamagedOrNewerFileIsRefusedAndLeftAlone(t *testing.T) {
 // A changed byte is either noticed, or was in space that holds nothing.
 func TestCheckMissesNoChangedByte(t *testing.T) {
 	t.Parallel()
-	good := must(os.ReadFile(filepath.Join(stoppedLedger(t), ledger.FileName)))
+	good := stoppedFile(t)
 	random, metaBytes, noticed := rand.New(rand.NewPCG(1, 2)), 2*os.Getpagesize(), 0
 	used := len(bytes.TrimRight(good, "\x00"))
+	intact, _ := folderWith(t, good)
+	want(t, "the totals", must(ledger.Check(intact)).String(), stoppedTotals)
 	for range 150 {
 		contents, at := bytes.Clone(good), metaBytes+random.IntN(used-metaBytes)
 		contents[at] ^= 1 << random.IntN(8)
@@ -157,7 +166,7 @@ func TestCheckMissesNoChangedByte(t *testing.T) {
 
 func TestCheckComparesBalancesWithTheirRecords(t *testing.T) {
 	t.Parallel()
-	good := must(os.ReadFile(filepath.Join(stoppedLedger(t), ledger.FileName)))
+	good := stoppedFile(t)
 	remove := func(item storage.Item) storage.Item { return storage.Item{Space: item.Space, Key: item.Key} }
 	for _, c := range []struct {
 		space  storage.Space

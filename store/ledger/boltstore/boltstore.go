@@ -4,6 +4,7 @@ package boltstore
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"io"
 	"math"
 
@@ -59,10 +60,10 @@ func classify(err error) error {
 func (s *Store) Shared() bool { return false }
 
 // view runs read on the bucket of a space, unless nothing was ever put in it.
-func (s *Store) view(space storage.Space, read func(*bolt.Bucket)) error {
+func (s *Store) view(space storage.Space, read func(*bolt.Bucket) error) error {
 	return classify(s.file.View(func(tx *bolt.Tx) error {
 		if bucket := tx.Bucket([]byte(space.String())); bucket != nil {
-			read(bucket)
+			return read(bucket)
 		}
 		return nil
 	}))
@@ -70,12 +71,16 @@ func (s *Store) view(space storage.Space, read func(*bolt.Bucket)) error {
 
 // Scan implements storage.Store.
 func (s *Store) Scan(space storage.Space, from, to []byte, limit int) (items []storage.Item, err error) {
-	err = s.view(space, func(bucket *bolt.Bucket) {
-		c := bucket.Cursor()
+	err = s.view(space, func(bucket *bolt.Bucket) error {
+		c, fileBytes := bucket.Cursor(), bucket.Tx().Size()
 		for k, v := c.Seek(from); k != nil && len(items) < limit && bytes.Compare(k, to) < 0; k, v = c.Next() {
+			if int64(len(k)+len(v)) > fileBytes { // a damaged length could ask for gigabytes
+				return fmt.Errorf("%w: a record is longer than its file", boltfile.ErrDamaged)
+			}
 			both := append(append(make([]byte, 0, len(k)+len(v)), k...), v...)
 			items = append(items, storage.Item{Space: space, Key: both[:len(k):len(k)], Value: both[len(k):]})
 		}
+		return nil
 	})
 	return items, err
 }
@@ -112,10 +117,11 @@ type tx struct{ store *Store }
 
 func (t tx) Get(space storage.Space, keys [][]byte) ([][]byte, error) {
 	values := make([][]byte, len(keys))
-	return values, t.store.view(space, func(bucket *bolt.Bucket) {
+	return values, t.store.view(space, func(bucket *bolt.Bucket) error {
 		for i, key := range keys {
 			values[i] = bytes.Clone(bucket.Get(key))
 		}
+		return nil
 	})
 }
 

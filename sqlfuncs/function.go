@@ -28,6 +28,8 @@ type function struct {
 	returns           *types.Type
 	// set is true for a function that returns any number of rows.
 	set bool
+	// variableRows is true if the provider decides how many.
+	variableRows bool
 
 	// needs is the least role that may call it.
 	needs rating.Role
@@ -39,7 +41,8 @@ type function struct {
 	// costArgs names the arguments whose values set the cost.
 	costArgs []string
 	// stable lets the engine assume one result per statement.
-	stable  bool
+	stable bool
+	// bridged has the bridge install it in PostgreSQL.
 	bridged bool
 	// safe turns quota, rate and provider errors into warnings.
 	safe bool
@@ -90,7 +93,7 @@ func (f *function) forEngine() fn.Function {
 		out.Volatility = fn.Stable
 	}
 	if f.effect == spends {
-		out.Paid = &fn.Paid{}
+		out.Paid = &fn.Paid{VariableRows: f.variableRows}
 	}
 	for i, a := range f.args {
 		if a.Default != nullDefault && !slices.Contains(f.nullable, a.Name) {

@@ -35,7 +35,7 @@ func isolineFunctions() []function {
 	cells.name = "cdb_h3_isochrone"
 	cells.description = "Lists the H3 cells within the ranges, in seconds, of a point, each under the smallest range that reaches it. Costs 1 isolines and 5 lds per range."
 	cells.args = slices.Concat(contour.args[:3], []fn.Arg{optional("resolution", types.Int4, "8")})
-	cells.returns, cells.service, cells.order = h3IsolineType, h3Isolines, orderCells
+	cells.returns, cells.service, cells.order, cells.variableRows = h3IsolineType, h3Isolines, orderCells, true
 
 	return []function{distance, chrone, cells}
 }
@@ -101,7 +101,7 @@ func orderCells(c *conn, args []types.Value) (order, error) {
 	}
 	if c.dryRun() {
 		find = func(context.Context, *provider.Provider) ([]provider.Cell, error) {
-			return provider.SampleCells(request, resolution, c.tally.guessRows()), nil
+			return []provider.Cell{provider.HomeCell(request, resolution)}, nil
 		}
 	}
 	return order{credits: len(request.Ranges), detail: "cdb_h3_isochrone", fetch: func(ctx context.Context, p *provider.Provider) ([]types.Value, error) {

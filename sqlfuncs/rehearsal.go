@@ -16,9 +16,6 @@ type tally struct {
 	costs map[string]rating.Amount
 	// keys holds the idempotency keys that the run has used.
 	keys map[string]bool
-	// unknownRows is how many rows to return where only the provider knows.
-	unknownRows int
-	guessed     bool
 }
 
 func (t *tally) add(service string, amount rating.Amount) {
@@ -27,43 +24,17 @@ func (t *tally) add(service string, amount rating.Amount) {
 	}
 }
 
-func (t *tally) guessRows() int {
-	t.guessed = true
-	return t.unknownRows
-}
-
-// count makes one dry run.
-func (c *conn) count(rehearse func() error, unknownRows int) (*tally, error) {
+// price makes a dry run, and returns what the statement would cost, sorted by service.
+func (c *conn) price(rehearse func() error) ([]ledger.Cost, error) {
 	outer := c.tally
 	defer func() { c.tally = outer }()
-	t := &tally{costs: map[string]rating.Amount{}, keys: map[string]bool{}, unknownRows: unknownRows}
-	c.tally = t
-	return t, rehearse()
-}
-
-// price returns what a statement would cost, sorted by service. Nobody knows
-// how many cells an H3 isochrone will have, so a statement that draws one is
-// run again with more of them: if it then costs more, it has no bound.
-func (c *conn) price(rehearse func() error) ([]ledger.Cost, error) {
-	few, err := c.count(rehearse, 1)
-	if err != nil {
+	c.tally = &tally{costs: map[string]rating.Amount{}, keys: map[string]bool{}}
+	if err := rehearse(); err != nil {
 		return nil, err
 	}
-	if few.guessed {
-		more, err := c.count(rehearse, 2)
-		if err != nil {
-			return nil, err
-		}
-		for service, amount := range more.costs {
-			if amount.Cmp(few.costs[service]) > 0 {
-				return nil, sqlerr.New(sqlerr.FeatureNotSupported, "the cost has no bound: it depends on the number of cells that cdb_h3_isochrone returns").
-					WithHint("Store the cells in a table first.")
-			}
-		}
-	}
 	var costs []ledger.Cost
-	for _, service := range slices.Sorted(maps.Keys(few.costs)) {
-		costs = append(costs, ledger.Cost{Service: service, Amount: few.costs[service]})
+	for _, service := range slices.Sorted(maps.Keys(c.tally.costs)) {
+		costs = append(costs, ledger.Cost{Service: service, Amount: c.tally.costs[service]})
 	}
 	return costs, nil
 }

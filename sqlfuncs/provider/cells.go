@@ -57,15 +57,9 @@ func (p *Provider) Cells(ctx context.Context, request IsolineRequest, resolution
 	return fill.cells, nil
 }
 
-// SampleCells returns the source's cell and its nearest neighbours, count in
-// all and at most 6, to stand in for an answer that is not to be paid for.
-func SampleCells(request IsolineRequest, resolution, count int) []Cell {
-	home := h3.LatLngToCell(h3.NewLatLng(request.Source.Lat(), request.Source.Lon()), resolution)
-	cells := make([]Cell, count)
-	for i, index := range home.GridDisk(1)[:count] {
-		cells[i] = Cell{Index: index, Range: slices.Min(request.Ranges)}
-	}
-	return cells
+// HomeCell returns the source's own cell, which every answer has.
+func HomeCell(request IsolineRequest, resolution int) Cell {
+	return Cell{Index: h3.LatLngToCell(h3.NewLatLng(request.Source.Lat(), request.Source.Lon()), resolution), Range: slices.Min(request.Ranges)}
 }
 
 // band is one contour, and the times that its cells may have.

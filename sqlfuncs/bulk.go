@@ -18,8 +18,9 @@ import (
 )
 
 const (
-	bulkName     = "cdb_bulk_geocode_street_point"
-	maxBatchSize = 5000
+	bulkName = "cdb_bulk_geocode_street_point"
+	// MaxBatchSize is the bulk geocoder's largest batch_size, and its default.
+	MaxBatchSize = 5000
 	// bulkRowBytes is about what one result takes in memory.
 	bulkRowBytes = 256
 )
@@ -56,26 +57,35 @@ type bulkJob struct {
 }
 
 func (j *bulkJob) run(args []types.Value) ([]types.Value, error) {
-	batchSize := maxBatchSize
+	batchSize := MaxBatchSize
 	if !args[5].IsNull() {
-		if batchSize = int(args[5].Int()); batchSize < 1 || batchSize > maxBatchSize {
-			return nil, invalid("batch_size must be between 1 and %d", maxBatchSize)
+		if batchSize = int(args[5].Int()); batchSize < 1 || batchSize > MaxBatchSize {
+			return nil, invalid("batch_size must be between 1 and %d", MaxBatchSize)
 		}
 	}
 	if err := j.read(args[0].Str(), args[1:5]); err != nil {
 		return nil, err
 	}
-	var rows int64
+	return j.spend(batchSize, 0)
+}
+
+// cost counts the searches that have a street.
+func (j *bulkJob) cost() (rows int64) {
 	for _, search := range j.searches {
 		if trim(search[1]) != "" {
 			rows++
 		}
 	}
+	return rows
+}
+
+// spend geocodes the searches, once they and that many later rows are prepaid.
+func (j *bulkJob) spend(batchSize int, laterRows int64) ([]types.Value, error) {
 	if j.dryRun() {
-		j.tally.add(rating.Geocoder, rating.Int(rows))
+		j.tally.add(rating.Geocoder, rating.Int(j.cost()))
 		return j.rehearse()
 	}
-	concurrency, err := j.prepay(rows)
+	concurrency, err := j.prepay(j.cost() + laterRows)
 	if err != nil {
 		return nil, j.refuse(translate(err))
 	}

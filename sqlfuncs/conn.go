@@ -7,6 +7,7 @@ import (
 	"cdbquota/engine/fn"
 	"cdbquota/engine/schema"
 	"cdbquota/engine/sqlerr"
+	"cdbquota/engine/types"
 	"cdbquota/rating"
 	"cdbquota/store/ledger"
 )
@@ -26,11 +27,17 @@ type conn struct {
 	toldOfStub bool
 	// tally is set during a dry run.
 	tally *tally
+	// heldNotices waits for the bridge to fetch it.
+	heldNotices []types.Value
+	// awaitedRows is what stays prepaid for the later batches of a bridged bulk job.
+	awaitedRows int64
 
 	// The rest belongs to the present statement.
 	writes, spending bool
-	forgiven         int
-	flight           *flight
+	// jobGoesOn keeps what is prepaid for the next statement.
+	jobGoesOn bool
+	forgiven  int
+	flight    *flight
 }
 
 func connOf(session fn.Session) *conn {
@@ -91,8 +98,11 @@ func (c *conn) checkStatement() error {
 func (c *conn) End() error {
 	if c.spending {
 		c.land()
-		c.account.EndStatement()
-		c.spending = false
+		if !c.jobGoesOn {
+			c.account.EndStatement()
+			c.awaitedRows = 0
+		}
+		c.spending, c.jobGoesOn = false, false
 	}
 	if c.writes {
 		return c.requireWriter()

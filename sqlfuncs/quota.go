@@ -49,7 +49,7 @@ func quotaInfo(t *types.Type) func(*conn, []types.Value) ([]types.Value, error) 
 			batchSize := int64(1)
 			switch q.Name {
 			case rating.Geocoder:
-				batchSize = maxBatchSize
+				batchSize = MaxBatchSize
 			case rating.Isolines, rating.Routing, rating.Observatory:
 			default:
 				continue

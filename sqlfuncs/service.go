@@ -51,7 +51,7 @@ func allFunctions() []function {
 	return slices.Concat(
 		accountFunctions(), planFunctions(), quotaFunctions(),
 		withSafeTwins(geocodeFunctions(), isolineFunctions(), routeFunctions()), bulkFunctions(),
-		usageFunctions(), countedFunctions(), jobFunctions(), rateLimitFunctions(),
+		usageFunctions(), countedFunctions(), jobFunctions(), rateLimitFunctions(), bridgeFunctions(),
 	)
 }
 
@@ -68,17 +68,8 @@ func (*Service) Register(registry *fn.Registry) {
 	registry.AddSettings(fn.Setting{
 		Name: preflightSetting, Default: "off", Boolean: true,
 		Description: "Reserves a statement's whole cost before its first paid call, or refuses it with nothing spent.",
+	}, fn.Setting{
+		Name: HoldNoticesSetting, Default: "off", Boolean: true,
+		Description: "Keeps the notices of the cdb_* functions for " + NoticesFunction + ", in place of sending them.",
 	})
-}
-
-// Bridged returns the functions that the bridge installs in PostgreSQL: those
-// that ask about quota, spend it or guard a job, and need no table of this server.
-func Bridged() []fn.Function {
-	var bridged []fn.Function
-	for _, f := range allFunctions() {
-		if f.bridged {
-			bridged = append(bridged, f.forEngine())
-		}
-	}
-	return bridged
 }

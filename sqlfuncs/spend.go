@@ -106,7 +106,7 @@ func (c *conn) collect(p *purchase) ([]types.Value, error) {
 	}
 	if !c.toldOfStub && p.provider.Synthetic() {
 		c.toldOfStub = true
-		c.session.Notify(sqlerr.Notice, sqlerr.New(sqlerr.SuccessfulCompletion, "the stub provider returns synthetic geometry, not real places").
+		c.notify(sqlerr.Notice, sqlerr.New(sqlerr.SuccessfulCompletion, "the stub provider returns synthetic geometry, not real places").
 			WithHint("The operator chooses a real provider with cdb_set_quota."))
 	}
 	c.warnOf(p.crossings)
@@ -129,9 +129,9 @@ func (c *conn) forgive(err error) bool {
 	}
 	switch c.forgiven++; {
 	case c.forgiven <= maxForgivenWarnings:
-		c.session.Notify(sqlerr.Warning, e)
+		c.notify(sqlerr.Warning, e)
 	case c.forgiven == maxForgivenWarnings+1:
-		c.session.Notify(sqlerr.Warning, sqlerr.New(sqlerr.GeneralWarning, "further failed calls of this statement are not reported"))
+		c.notify(sqlerr.Warning, sqlerr.New(sqlerr.GeneralWarning, "further failed calls of this statement are not reported"))
 	}
 	return true
 }
@@ -164,6 +164,6 @@ func (s *Service) checkOffer(quota, name string) error {
 
 func (c *conn) warnOf(crossings []ledger.Crossing) {
 	for _, crossing := range crossings {
-		c.session.Notify(sqlerr.Warning, crossingWarning(crossing))
+		c.notify(sqlerr.Warning, crossingWarning(crossing))
 	}
 }

@@ -14,6 +14,7 @@ var version = "devel"
 
 type commands struct {
 	Serve         serveCommand         `cmd:"" help:"Run the server."`
+	BridgeSQL     bridgeSQLCommand     `cmd:"" name:"bridge-sql" help:"Print the SQL that installs the cdb_* functions in a PostgreSQL database with PostGIS."`
 	Backup        backupCommand        `cmd:"" help:"Copy a data folder into one file, while its server runs or not."`
 	Restore       restoreCommand       `cmd:"" help:"Make a new data folder from a backup."`
 	Check         checkCommand         `cmd:"" help:"Verify a stopped server's files, and that every balance equals its journal."`

@@ -124,6 +124,9 @@ func (c *Cluster) Close() {
 	c.releaseAddr()
 }
 
+// Log returns what the server has printed since its last start.
+func (c *Cluster) Log() string { return c.process.Output() }
+
 // PID returns the id of the server's first process.
 func (c *Cluster) PID() int { return c.process.PID() }
 

@@ -10,42 +10,14 @@ import (
 	"cdbquota/sqlfuncs"
 )
 
-// step is a statement of a page, and the lines after it that begin "-->".
-type step struct {
-	user, sql string
-	want      []string
-}
-
-func stepsOf(script string) (steps []step) {
-	user, sql := "demo", ""
-	for line := range strings.Lines(script) {
-		line = strings.TrimSuffix(line, "\n")
-		if name, ok := strings.CutPrefix(line, "-- as "); ok {
-			user = name
-		} else if want, ok := strings.CutPrefix(line, "--> "); ok {
-			steps[len(steps)-1].want = append(steps[len(steps)-1].want, want)
-		} else if sql += line + "\n"; strings.HasSuffix(line, ";") {
-			steps, sql = append(steps, step{user: user, sql: sql}), ""
-		}
-	}
-	return steps
-}
-
 func TestTheManualsSQL(t *testing.T) {
 	t.Parallel()
 	for _, page := range []string{"docs/functions.md", "docs/quotas.md", "docs/large-jobs.md"} {
 		t.Run(page, func(t *testing.T) {
 			s := harness.Start(t)
 			conns := map[string]*harness.Conn{"demo": s.Demo().Connect(t), "admin": s.Admin("demo").Connect(t)}
-			for _, step := range stepsOf(strings.Join(harness.CodeBlocks(t, page, "sql"), "")) {
-				want := strings.Join(step.want, "\n")
-				if code, ok := strings.CutPrefix(want, "ERROR "); ok {
-					conns[step.user].WantError(code, step.sql)
-				} else if want != "" {
-					conns[step.user].Want(want, step.sql)
-				} else {
-					conns[step.user].Exec(step.sql)
-				}
+			for _, step := range harness.Steps(t, page) {
+				step.Play(conns[step.User])
 			}
 		})
 	}

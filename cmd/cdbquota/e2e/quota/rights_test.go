@@ -47,6 +47,7 @@ var rights = []right{
 
 	{"editor", "cdb_geocode_street_point('1 Mill Lane')", true, ""},
 	{"editor", "cdb_bulk_geocode_street_point('SELECT 1 AS cartodb_id', '''1 Mill Lane''')", true, ""},
+	{"editor", "_cdb_bridge_geocode('{1}', '{a}', '{b}', '{c}', '{d}', 0, true)", true, ""},
 	{"editor", "cdb_isodistance(" + point + ", 'car', '{100}')", true, ""},
 	{"editor", "cdb_isochrone(" + point + ", 'car', '{100}')", true, ""},
 	{"editor", "cdb_h3_isochrone(" + point + ", 'car', '{100}')", true, ""},
@@ -69,6 +70,7 @@ var rights = []right{
 	{"guest", "cdb_enough_quota('routing', 1)", false, ""},
 	{"guest", "cdb_quota_period('2020-01-01', 'year', now())", false, ""},
 	{"guest", "cdb_service_get_rate_limit('routing')", false, ""},
+	{"guest", "_cdb_bridge_notices()", false, ""},
 	{"guest", "cdb_quotas", false, ""},
 	{"guest", "cdb_usage_events", false, ""},
 	{"guest", "cdb_usage_daily", false, ""},

@@ -80,7 +80,7 @@ func newClient(name string, s settings, keyParam string) *client {
 		RetryWaitMin: firstRetryWait,
 		RetryWaitMax: longestRetryWait,
 		CheckRetry:   worthRetrying,
-		Backoff:      retryablehttp.DefaultBackoff,
+		Backoff:      pause,
 		ErrorHandler: retryablehttp.PassthroughErrorHandler,
 	}}
 }
@@ -92,7 +92,12 @@ func worthRetrying(_ context.Context, response *http.Response, _ error) (bool, e
 		return false, nil
 	}
 	refused := response.StatusCode == http.StatusTooManyRequests || response.StatusCode >= http.StatusInternalServerError
-	return refused && retryablehttp.DefaultBackoff(0, 0, 0, response) <= longestRetryWait, nil
+	return refused && pause(0, 0, 0, response) <= longestRetryWait, nil
+}
+
+// pause honours Retry-After with every status, and not only with the library's two.
+func pause(first, longest time.Duration, attempt int, response *http.Response) time.Duration {
+	return retryablehttp.DefaultBackoff(first, longest, attempt, &http.Response{StatusCode: http.StatusTooManyRequests, Header: response.Header})
 }
 
 // gate applies the provider's limits to each attempt, from every connection.

@@ -92,7 +92,7 @@ func TestMapboxRefusesWhatItCannotExpress(t *testing.T) {
 
 func TestOnlyRefusalsAreRetriedAndErrorsKeepSecrets(t *testing.T) {
 	for fault, wantRequests := range map[standin.Fault]int{
-		standin.Throttled: 2, standin.Crashed: 2, standin.Banned: 1, standin.Unauthorized: 1,
+		standin.Throttled: 2, standin.Crashed: 2, standin.Banned: 1, standin.Down: 1, standin.Unauthorized: 1,
 		standin.CutOff: 1, standin.Garbled: 1, standin.Hollow: 1, standin.Redirect: 1,
 	} {
 		p, server := startProvider(t, "mapbox", "retries = 1")

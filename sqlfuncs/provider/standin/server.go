@@ -38,7 +38,9 @@ const (
 	// Throttled is a 429 that asks for no pause, and Banned one that asks for an hour.
 	Throttled Fault = "429"
 	Banned    Fault = "429 for an hour"
-	Crashed   Fault = "500"
+	// Crashed is a bare 500, and Down a 502 that asks for an hour.
+	Crashed Fault = "500"
+	Down    Fault = "502 for an hour"
 	// Silent never answers.
 	Silent   Fault = "silent"
 	CutOff   Fault = "cut off"
@@ -220,6 +222,9 @@ func fail(w http.ResponseWriter, r *http.Request, fault Fault) {
 	case Banned:
 		w.Header().Set("Retry-After", "3600")
 		writeJSON(w, http.StatusTooManyRequests, careless)
+	case Down:
+		w.Header().Set("Retry-After", "3600")
+		writeJSON(w, http.StatusBadGateway, careless)
 	case Crashed:
 		writeJSON(w, http.StatusInternalServerError, careless)
 	case Silent:

@@ -16,14 +16,17 @@ import (
 
 var format = boltfile.Format{Kind: "ledger", Version: 1}
 
-// journalFill leaves little room in the pages of the journal, which grows at the
+// appendFill leaves little room in the pages of the journal, which grows at the
 // end of each organization's range.
-const journalFill = 0.95
+const appendFill = 0.95
 
 // Store is a storage.Store that one process has to itself.
 type Store struct {
 	file   *boltfile.File
 	polled bool
+	// recentRoomBytes may still go into the recent bucket. It starts at 0, since
+	// the bucket may be full.
+	recentRoomBytes int
 }
 
 // Open opens the file at path, or creates it.
@@ -59,21 +62,14 @@ func classify(err error) error {
 // Shared implements storage.Store.
 func (s *Store) Shared() bool { return false }
 
-// view runs read on the bucket of a space, unless nothing was ever put in it.
-func (s *Store) view(space storage.Space, read func(*bolt.Bucket) error) error {
-	return classify(s.file.View(func(tx *bolt.Tx) error {
-		if bucket := tx.Bucket([]byte(space.String())); bucket != nil {
-			return read(bucket)
-		}
-		return nil
-	}))
-}
-
 // Scan implements storage.Store.
 func (s *Store) Scan(space storage.Space, from, to []byte, limit int) (items []storage.Item, err error) {
-	err = s.view(space, func(bucket *bolt.Bucket) error {
-		c, fileBytes := bucket.Cursor(), bucket.Tx().Size()
-		for k, v := c.Seek(from); k != nil && len(items) < limit && bytes.Compare(k, to) < 0; k, v = c.Next() {
+	err = s.file.View(func(tx *bolt.Tx) error {
+		fileBytes := tx.Size()
+		for k, v := range ascend(tx, space, from) {
+			if len(items) == limit || bytes.Compare(k, to) >= 0 {
+				break
+			}
 			if int64(len(k)+len(v)) > fileBytes { // a damaged length could ask for gigabytes
 				return fmt.Errorf("%w: a record is longer than its file", boltfile.ErrDamaged)
 			}
@@ -82,13 +78,20 @@ func (s *Store) Scan(space storage.Space, from, to []byte, limit int) (items []s
 		}
 		return nil
 	})
-	return items, err
+	return items, classify(err)
 }
 
 // Poll implements storage.Store. Only the first call has anything to report.
 func (s *Store) Poll() (storage.News, error) {
 	if s.polled {
 		return storage.News{}, nil
+	}
+	// A recent item with a damaged tag would uncover the older one that it hides.
+	if err := s.file.View(func(tx *bolt.Tx) error {
+		_, err := recentItems(tx)
+		return err
+	}); err != nil {
+		return storage.News{}, classify(err)
 	}
 	items, err := s.Scan(storage.State, nil, storage.End, math.MaxInt)
 	s.polled = err == nil
@@ -117,37 +120,64 @@ type tx struct{ store *Store }
 
 func (t tx) Get(space storage.Space, keys [][]byte) ([][]byte, error) {
 	values := make([][]byte, len(keys))
-	return values, t.store.view(space, func(bucket *bolt.Bucket) error {
+	return values, classify(t.store.file.View(func(tx *bolt.Tx) error {
+		recent, placed := tx.Bucket(recentBucket), tx.Bucket([]byte(space.String()))
 		for i, key := range keys {
-			values[i] = bytes.Clone(bucket.Get(key))
-		}
-		return nil
-	})
-}
-
-func (t tx) Commit(items []storage.Item) error {
-	return classify(t.store.file.Update(func(tx *bolt.Tx) (err error) {
-		var bucket *bolt.Bucket
-		for i, item := range items {
-			if i == 0 || item.Space != items[i-1].Space {
-				if bucket, err = tx.CreateBucketIfNotExists([]byte(item.Space.String())); err != nil {
-					return err
-				}
-				if item.Space == storage.Journal {
-					bucket.FillPercent = journalFill
-				}
+			if recent != nil {
+				values[i] = bytes.Clone(recent.Get(recentKey(space, key)))
 			}
-			if item.Value == nil {
-				err = bucket.Delete(item.Key)
-			} else {
-				err = bucket.Put(item.Key, item.Value)
-			}
-			if err != nil {
-				return err
+			if values[i] == nil && placed != nil {
+				values[i] = bytes.Clone(placed.Get(key))
 			}
 		}
 		return nil
 	}))
 }
 
+func (t tx) Commit(items []storage.Item) error {
+	roomBytes := t.store.recentRoomBytes
+	for _, item := range items {
+		if roomBytes -= len(item.Key) + len(item.Value); item.Value == nil {
+			roomBytes = -1 // the recent bucket has no way to say that a key is gone
+		}
+	}
+	err := t.store.file.Update(func(tx *bolt.Tx) error {
+		if roomBytes >= 0 {
+			return putRecent(tx, items)
+		}
+		if err := moveRecent(tx); err != nil {
+			return err
+		}
+		roomBytes = maxRecentBytes
+		return putInPlace(tx, items)
+	})
+	if err == nil {
+		t.store.recentRoomBytes = roomBytes
+	}
+	return classify(err)
+}
+
 func (t tx) Rollback() {}
+
+func putInPlace(tx *bolt.Tx, items []storage.Item) (err error) {
+	var bucket *bolt.Bucket
+	for i, item := range items {
+		if i == 0 || item.Space != items[i-1].Space {
+			if bucket, err = tx.CreateBucketIfNotExists([]byte(item.Space.String())); err != nil {
+				return err
+			}
+			if item.Space == storage.Journal {
+				bucket.FillPercent = appendFill
+			}
+		}
+		if item.Value == nil {
+			err = bucket.Delete(item.Key)
+		} else {
+			err = bucket.Put(item.Key, item.Value)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -100,3 +100,8 @@ func errBinaryMemberType(oid uint32, want *Type) error {
 	}
 	return sqlerr.New(sqlerr.DatatypeMismatch, "binary data has type %s instead of expected %s", name, want.SQLName)
 }
+
+// ErrNoOrder returns the error for comparing values of a type whose Compare is nil.
+func ErrNoOrder(t *Type) error {
+	return sqlerr.New(sqlerr.UndefinedFunction, "could not identify a comparison function for type %s", cmp.Or(t.Elem, t).SQLName)
+}

@@ -122,13 +122,9 @@ func addContainer(r *fn.Registry, op operator, t *types.Type, compare func(t *ty
 	}, t, t))
 }
 
-func errNoOrder(t *types.Type) error {
-	return sqlerr.New(sqlerr.UndefinedFunction, "could not identify a comparison function for type %s", t.SQLName)
-}
-
 func compareArrays(t *types.Type, a, b types.Value) (int, error) {
 	if t.Compare == nil {
-		return 0, errNoOrder(cmp.Or(t.Elem, t))
+		return 0, types.ErrNoOrder(t)
 	}
 	return t.Compare(a, b), nil
 }
@@ -144,7 +140,7 @@ func compareRecords(_ *types.Type, a, b types.Value) (int, error) {
 				"cannot compare dissimilar column types %s and %s at record column %d", field.Type.SQLName, other.SQLName, i+1)
 		}
 		if field.Type.Compare == nil {
-			return 0, errNoOrder(field.Type)
+			return 0, types.ErrNoOrder(field.Type)
 		}
 	}
 	return types.Record.Compare(a, b), nil

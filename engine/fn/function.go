@@ -59,6 +59,9 @@ type Function struct {
 	Eval      EvalFunc
 	Rows      func(c *Call, args []types.Value) (Set, error)
 	Aggregate func(c *Call) Aggregator
+	// OrderedSet marks an aggregate that is called WITHIN GROUP. Its last argument
+	// is the ORDER BY expression, and it is given its rows in that order.
+	OrderedSet bool
 	// Window marks a window function, which the executor computes by name.
 	Window bool
 

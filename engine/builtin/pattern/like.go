@@ -8,13 +8,17 @@ import (
 	"cdbquota/engine/sqlerr"
 )
 
-func like(c *fn.Call, s, pattern string) (bool, error) { return matchLike(c, s, pattern, characterWidth) }
+func like(c *fn.Call, s, pattern string) (bool, error) {
+	return matchLike(c, s, pattern, characterWidth)
+}
 
 func likeIgnoringCase(c *fn.Call, s, pattern string) (bool, error) {
 	return like(c, strings.ToLower(s), strings.ToLower(pattern))
 }
 
-func likeBytes(c *fn.Call, s, pattern string) (bool, error) { return matchLike(c, s, pattern, byteWidth) }
+func likeBytes(c *fn.Call, s, pattern string) (bool, error) {
+	return matchLike(c, s, pattern, byteWidth)
+}
 
 func characterWidth(s string) int {
 	_, size := utf8.DecodeRuneInString(s)

@@ -65,7 +65,9 @@ func registerLengths(r *fn.Registry) {
 	r.AddFunctions(measuring("length", bytea, byteCount), measuring("octet_length", types.Bpchar, byteCount))
 }
 
-func bitLength(v types.Value) (types.Value, error) { return types.FitInt(integer, 8*int64(len(v.Str()))) }
+func bitLength(v types.Value) (types.Value, error) {
+	return types.FitInt(integer, 8*int64(len(v.Str())))
+}
 
 func registerCharacters(r *fn.Registry) {
 	startsWith := fn.Total(func(args []types.Value) types.Value {

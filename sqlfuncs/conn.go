@@ -68,6 +68,7 @@ func (c *conn) requireWriter() error { return c.require(rating.Editor, "changes 
 // Begin refuses what the role may not do, and reserves a preflight's cost.
 func (c *conn) Begin(s fn.Statement) error {
 	c.writes, c.forgiven = s.Writes, 0
+	c.service.ledger.CatchUp()
 	if err := c.checkStatement(); err != nil || s.Rehearse == nil {
 		return err
 	}

@@ -139,6 +139,10 @@ func (l *Ledger) ensureFresh() error {
 	return l.Refresh()
 }
 
+// CatchUp makes roles and rates no older than MaxStaleness. While a shared store
+// is unreachable the last that were known go on, so that tables stay in use.
+func (l *Ledger) CatchUp() { _ = l.ensureFresh() }
+
 // Refresh brings in all that other servers have committed so far.
 func (l *Ledger) Refresh() error {
 	if !l.shared {

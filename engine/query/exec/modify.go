@@ -105,9 +105,9 @@ func (n *Modify) write(r *Run, w *tableWrites) (bool, error) {
 		_, err := w.writer.Insert(r.Registers(n.New))
 		return true, err
 	case n.Verb == Update:
-		return true, w.writer.Update(txn.RowID(r.regs[n.RowID].Int()), r.Registers(n.Old), r.Registers(n.New))
+		return true, w.writer.Update(txn.RowID(r.regs[n.RowID].Int()), r.Registers(n.New))
 	}
-	return true, w.writer.Delete(txn.RowID(r.regs[n.RowID].Int()), r.Registers(n.Old))
+	return true, w.writer.Delete(txn.RowID(r.regs[n.RowID].Int()))
 }
 
 func (n *Modify) upsert(r *Run, w *tableWrites) (bool, error) {
@@ -134,7 +134,7 @@ func (n *Modify) upsert(r *Run, w *tableWrites) (bool, error) {
 		return false, err
 	}
 	w.touch(id)
-	return true, w.writer.Update(id, old, row)
+	return true, w.writer.Update(id, row)
 }
 
 // Describe implements Node.

@@ -1,6 +1,11 @@
 package exec
 
-import "cdbquota/engine/fn"
+import (
+	"slices"
+
+	"cdbquota/engine/fn"
+	"cdbquota/engine/types"
+)
 
 // Effects is what evaluating an expression may do beyond computing a value.
 type Effects struct {
@@ -27,6 +32,10 @@ func (e *Expr) OwnEffects() Effects {
 		return Effects{Volatility: op.Func.Volatility, Paid: op.Func.Paid != nil}
 	case Cast:
 		return Effects{Volatility: op.Def.Volatility}
+	case TextCast:
+		if readsSettings(e.Type) || readsSettings(e.Args[0].Type) {
+			return Effects{Volatility: fn.Stable}
+		}
 	case interface{ Own() Effects }:
 		return op.Own()
 	}
@@ -40,4 +49,10 @@ func EffectsOf(exprs ...*Expr) Effects {
 		e.Walk(func(part *Expr) { all = all.Add(part.OwnEffects()) })
 	}
 	return all
+}
+
+// readsSettings reports whether a type's text form may depend on the connection.
+func readsSettings(t *types.Type) bool {
+	return t.Category == types.CategoryDateTime || t == types.Interval || t.Elem != nil || t.IsRow() ||
+		slices.Contains(types.RegTypes, t)
 }

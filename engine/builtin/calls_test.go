@@ -129,16 +129,21 @@ func samplesFor(f *fn.Function, i int) []string {
 	return strings.Split(texts, "|")
 }
 
-// argumentLists returns every combination of samples, or a seeded choice of them if they are many.
-func argumentLists(f *fn.Function) [][]string {
+func argumentLists(f *fn.Function) (lists [][]string) {
+	name := strings.Replace(f.Name, "to_date", "to_timestamp", 1)
+	if len(f.Args) != 2 || scannings[name] == nil {
+		return combinations(f, samplesFor)
+	}
+	for _, pair := range scannings[name] {
+		lists = append(lists, strings.Split(pair, "|"))
+	}
+	return lists
+}
+
+// combinations returns every combination of samples, or a seeded choice of them if they are many.
+func combinations(f *fn.Function, samplesFor func(f *fn.Function, i int) []string) [][]string {
 	const most = 500
 	lists := [][]string{nil}
-	if name := strings.Replace(f.Name, "to_date", "to_timestamp", 1); len(f.Args) == 2 && scannings[name] != nil {
-		for _, pair := range scannings[name] {
-			lists = append(lists, strings.Split(pair, "|"))
-		}
-		return lists[1:]
-	}
 	random := rand.New(rand.NewPCG(1, 2))
 	for i := range f.Args {
 		var longer [][]string
@@ -161,11 +166,11 @@ func checkCalls(t *testing.T, o *oracle) {
 	}
 	for _, f := range r.Functions() {
 		if isCast := types.ByName(f.Name) != nil; f.Volatility != fn.Volatile && !isCast && f.Name != "statement_timestamp" {
-			checkFunction(t, o, f, func(args []string) string { return fmt.Sprintf("%q(%s)", f.Name, strings.Join(args, ", ")) })
+			checkFunction(t, o, f, argumentLists(f), func(args []string) string { return fmt.Sprintf("%q(%s)", f.Name, strings.Join(args, ", ")) })
 		}
 	}
 	for _, f := range r.Operators() {
-		checkFunction(t, o, f, func(args []string) string { return strings.Join(slices.Insert(args, len(args)-1, f.Name), " ") })
+		checkFunction(t, o, f, argumentLists(f), func(args []string) string { return strings.Join(slices.Insert(args, len(args)-1, f.Name), " ") })
 	}
 	for _, c := range r.Casts() {
 		var context string
@@ -178,14 +183,14 @@ func checkCalls(t *testing.T, o *oracle) {
 			f.Eval = fn.Total(func(args []types.Value) types.Value { return args[0] })
 		}
 		if samples[c.To] != "" {
-			checkFunction(t, o, &f, func(args []string) string { return fmt.Sprintf("%s::%q", args[0], c.To.Name) })
+			checkFunction(t, o, &f, argumentLists(&f), func(args []string) string { return fmt.Sprintf("%s::%q", args[0], c.To.Name) })
 		}
 	}
 }
 
-func checkFunction(t *testing.T, o *oracle, f *fn.Function, write func(args []string) string) {
+func checkFunction(t *testing.T, o *oracle, f *fn.Function, lists [][]string, write func(args []string) string) {
 	var claims []claim
-	for _, texts := range argumentLists(f) {
+	for _, texts := range lists {
 		args, literals := make([]types.Value, len(texts)), make([]string, len(texts))
 		for i, text := range texts {
 			var err error
@@ -194,7 +199,7 @@ func checkFunction(t *testing.T, o *oracle, f *fn.Function, write func(args []st
 			}
 			literals[i] = literal(f.Args[i].Type, text)
 		}
-		values, err := call(f, &fn.Call{Session: o}, args)
+		values, err := call(f, &fn.Call{Session: o, Result: f.Returns}, args)
 		claims = append(claims, o.claim(write(literals), f.Returns, err, values...))
 		if err == nil && len(claims) < 4 && f.Eval != nil {
 			claims = append(claims, claim{"pg_typeof(" + claims[len(claims)-1].expression + ")", f.Returns.SQLName})

@@ -30,8 +30,9 @@ type oracle struct {
 	conn *pgx.Conn
 }
 
-func (o *oracle) Env() *types.Env  { return &o.env }
-func (o *oracle) Fits(int64) error { return nil }
+func (o *oracle) Env() *types.Env          { return &o.env }
+func (o *oracle) Fits(int64) error         { return nil }
+func (o *oracle) Context() context.Context { return context.Background() }
 
 func newOracle(t *testing.T, url, zoneName, dateOrder, intervalStyle string) *oracle {
 	conn, err := pgx.Connect(t.Context(), url)
@@ -114,6 +115,8 @@ func TestAgainstPostgreSQL(t *testing.T) {
 		checkLiterals(t, newOracle(t, url, "GMT+02:30", "YMD", "postgres"))
 	})
 	t.Run("calls", func(t *testing.T) { checkCalls(t, newOracle(t, url, "America/New_York", "MDY", "postgres")) })
+	t.Run("strings", func(t *testing.T) { checkStrings(t, newOracle(t, url, "UTC", "MDY", "postgres")) })
+	t.Run("regexps", func(t *testing.T) { checkRegexps(t, newOracle(t, url, "UTC", "MDY", "postgres")) })
 }
 
 // checkLiterals compares how each text is read, printed and sent in binary.

@@ -151,7 +151,7 @@ func presets() []Param {
 		boolean("integer_datetimes", "on", "Times are whole microseconds.").reported(),
 		boolean("is_superuser", "off", "Whether the user is the operator.").reported(),
 		text("lc_collate", "C", "Text sorts by its bytes."),
-		text("lc_ctype", "C", "The locale of character classes."),
+		text("lc_ctype", "C.UTF-8", "The locale of character classes."),
 		integer("max_connections", "0", "", 0, "The most connections at once."),
 		integer("max_function_args", "100", "", 0, "The most arguments of a function."),
 		integer("max_identifier_length", "63", "", 0, "The most bytes of a name."),

@@ -23,19 +23,22 @@ func eachLiteral(f *testing.F, visit func(typ *types.Type, text string)) {
 			}
 		}
 	}
+	for _, text := range geometries {
+		visit(types.Geometry, text)
+		visit(types.Geography, text)
+	}
+	visit(types.Box2D, "BOX(1 2,3 4)")
+	visit(types.Box3D, "BOX3D(1 2 3,4 5 6)")
 	visit(pair, `("a ""b""","{1.5,NULL}")`)
 	visit(pair.Array, `{"(a,)",NULL}`)
 }
 
-// fuzzedType returns nil unless this package's own code reads the named type.
+// fuzzedType returns nil for an unknown name.
 func fuzzedType(name string) *types.Type {
 	if typ, ok := map[string]*types.Type{pair.Name: pair, pair.Array.Name: pair.Array}[name]; ok {
 		return typ
 	}
-	if typ := types.ByName(name); typ != nil && typ.Schema == "pg_catalog" {
-		return typ
-	}
-	return nil
+	return types.ByName(name)
 }
 
 // checkInput fails for an error with no SQLSTATE, and for a value that changes when it is printed and read.

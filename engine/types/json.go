@@ -25,6 +25,8 @@ var (
 	}, 3807)
 )
 
+func init() { complete(JSON, JSONB) }
+
 // jsonbVersion precedes the text in jsonb's binary form.
 const jsonbVersion = 1
 

@@ -1,6 +1,7 @@
 package text
 
 import (
+	"cmp"
 	"crypto/md5"
 	"crypto/sha256"
 	"crypto/sha512"
@@ -30,8 +31,8 @@ func registerEncodings(r *fn.Registry) {
 		sha("sha224", sha256.New224), sha("sha256", sha256.New), sha("sha384", sha512.New384), sha("sha512", sha512.New),
 		fn.Scalar("encode", text, encode, bytea, text),
 		fn.Scalar("decode", bytea, fn.Binary(decode), text, text),
-		fn.Scalar("convert_from", text, fn.Binary(convertFrom), bytea, types.Name).Stable(),
-		fn.Scalar("convert_to", bytea, fn.Binary(convertTo), text, types.Name).Stable(),
+		fn.Scalar("convert_from", text, convertFrom, bytea, types.Name).Stable(),
+		fn.Scalar("convert_to", bytea, convertTo, text, types.Name).Stable(),
 		fn.Scalar("convert", bytea, convert, bytea, types.Name, types.Name).Stable(),
 	)
 }
@@ -125,31 +126,33 @@ func decodeEscape(s string) (types.Value, error) {
 	return types.NewString(strings.TrimPrefix(v.Str(), " ")), err
 }
 
-func convertFrom(data, name types.Value) (types.Value, error) {
-	source := charset.Lookup(name.Str())
-	if source == nil {
-		return types.Null, invalid(`invalid source encoding name "%s"`, name.Str())
+func lookupCharset(role string, name types.Value) (*charset.Charset, error) {
+	if found := charset.Lookup(name.Str()); found != nil {
+		return found, nil
 	}
-	s, err := source.Decode(data.Str())
-	return types.NewString(s), err
+	return nil, invalid(`invalid %s encoding name "%s"`, role, name.Str())
 }
 
-func convertTo(s, name types.Value) (types.Value, error) {
-	destination := charset.Lookup(name.Str())
-	if destination == nil {
-		return types.Null, invalid(`invalid destination encoding name "%s"`, name.Str())
-	}
-	data, err := destination.AppendEncoded(nil, []byte(s.Str()))
-	return types.NewString(string(data)), err
+var serverEncoding = types.NewString(charset.UTF8.Name)
+
+func convertFrom(c *fn.Call, args []types.Value) (types.Value, error) {
+	return convert(c, []types.Value{args[0], args[1], serverEncoding})
+}
+
+func convertTo(c *fn.Call, args []types.Value) (types.Value, error) {
+	return convert(c, []types.Value{args[0], serverEncoding, args[1]})
 }
 
 func convert(c *fn.Call, args []types.Value) (types.Value, error) {
-	s, err := convertFrom(args[0], args[1])
-	if err == nil {
-		err = c.Session.Fits(s.Bytes())
-	}
-	if err != nil {
+	source, sourceErr := lookupCharset("source", args[1])
+	destination, destinationErr := lookupCharset("destination", args[2])
+	if err := cmp.Or(sourceErr, destinationErr); err != nil {
 		return types.Null, err
 	}
-	return convertTo(s, args[2])
+	s, err := source.Decode(args[0].Str())
+	if err := cmp.Or(err, c.Session.Fits(int64(len(s)))); err != nil {
+		return types.Null, err
+	}
+	data, err := destination.AppendEncoded(nil, []byte(s))
+	return types.NewString(string(data)), err
 }

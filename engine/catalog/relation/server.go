@@ -16,7 +16,7 @@ func pgDatabase(b *builder) {
 			"oid": datum.Int(object.DatabaseOID(name)), "datname": datum.Text(name), "datdba": operatorOID,
 			"encoding": datum.Int(object.UTF8Encoding), "datlocprovider": datum.Letter("c"), "datallowconn": datum.True,
 			"datconnlimit": datum.Int(-1), "dattablespace": datum.Int(object.DefaultTablespaceOID),
-			"datcollate": datum.Text("C"), "datctype": datum.Text("C"),
+			"datcollate": datum.Text("C"), "datctype": datum.Text("C.UTF-8"),
 		})
 	}
 }

@@ -1,0 +1,26 @@
+SELECT ARRAY[1] || 2, 0 || ARRAY[1], ARRAY[1] || ARRAY[2.5], ARRAY[1] || '{2,3}', ARRAY['a'] || 'b'::text, NULL::int[] || 1, ARRAY[1] || NULL::int, ARRAY[1] || NULL;
+SELECT ARRAY[[1, 2]] || ARRAY[3, 4], ARRAY[1, 2] || ARRAY[[3, 4]], ARRAY[[1]] || ARRAY[[2]], '[0:1]={1,2}'::int[] || 3, 0 || '[5:6]={1,2}'::int[], '{}'::int[] || '[2:2]={1}'::int[];
+SELECT ARRAY[[1, 2]] || ARRAY[3];
+SELECT ARRAY[[1]] || 2;
+SELECT ARRAY[1] || ARRAY['a'];
+SELECT array_append(ARRAY[1], 2::bigint), array_prepend('a', ARRAY['b']), array_cat(NULL::int[], NULL), array_append(NULL, 1);
+SELECT a, array_length(a, 1), array_length(a, 2), array_lower(a, 1), array_upper(a, 1), array_ndims(a), array_dims(a), cardinality(a), array_length(a, 0)
+FROM (VALUES ('{}'::int[]), ('[-1:0]={1,2}'), ('{{1,2,3},{4,5,6}}'), (NULL)) v(a);
+SELECT array_length('{1}', 1);
+SELECT array_lower('1 2'::int2vector, 1), array_upper('23 25'::oidvector, 1), array_to_string('1 2'::int2vector, ','), array_position('4 5'::int2vector, 5::int2);
+SELECT ARRAY[1, 2] @> ARRAY[2, 2], ARRAY[1] <@ ARRAY[[1], [2]], ARRAY[1] && ARRAY[2], ARRAY[1] @> '{}', ARRAY[NULL::int] @> ARRAY[NULL::int], ARRAY['a', NULL] && ARRAY[NULL, 'a'];
+SELECT a @> b, a <@ b, a && b FROM (SELECT array_agg(i) a, array_agg(i) FILTER (WHERE i % 2 = 0) b FROM generate_series(100, 1, -1) i) s;
+SELECT ARRAY['1'::json] @> ARRAY['1'::json];
+SELECT array_position(ARRAY['a', 'b', 'a'], 'a'), array_position(ARRAY['a', 'b', 'a'], 'a', 2), array_position(ARRAY[1, NULL], NULL), array_position(ARRAY[1], 2), array_positions(ARRAY[1, 2, 1], 1), array_positions(ARRAY[1], 2), array_positions(NULL::int[], 1);
+SELECT array_position(ARRAY[[1]], 1);
+SELECT array_remove(ARRAY[1, NULL, 1, 2], 1), array_remove(ARRAY[1, NULL], NULL), array_remove(ARRAY[1], 1), array_replace(ARRAY[[1, NULL], [2, 1]], 1, 9), array_replace(ARRAY['a', NULL], NULL, 'b');
+SELECT array_to_string(ARRAY[1, NULL, 3], ', '), array_to_string(ARRAY[1, NULL, 3], ',', '*'), array_to_string(ARRAY[true], ','), array_to_string('{}'::int[], ','), array_to_string(ARRAY[1], NULL);
+SELECT array_fill(7, ARRAY[2, 2]), array_fill('x'::text, ARRAY[2], ARRAY[0]), array_fill(NULL::int, ARRAY[1]), array_fill(1, ARRAY[0]), trim_array(ARRAY[1, 2, 3], 1), trim_array(ARRAY[[1], [2]], 1), trim_array(ARRAY[1], 1);
+SELECT array_fill(1, ARRAY[100000, 100000]);
+SELECT array_fill(1, ARRAY[NULL::int]);
+SELECT trim_array(ARRAY[1], 2);
+SELECT * FROM unnest(ARRAY[[1, NULL], [3, 4]]) WITH ORDINALITY;
+SELECT * FROM unnest(ARRAY[1, 2], ARRAY['a']) AS u(n, s);
+SELECT unnest(NULL::int[]);
+SELECT generate_subscripts('[3:5]={a,b,c}'::text[], 1), generate_subscripts(ARRAY[[1, 2]], 2, true), generate_subscripts(ARRAY[1], 2);
+SELECT ARRAY[1, 2] < ARRAY[1, 3], ARRAY[1, NULL] = ARRAY[1, NULL], ARRAY[1] = '[0:0]={1}', width_bucket(5, ARRAY[1, 4, 9]);

@@ -1,0 +1,32 @@
+CREATE TABLE docs (id int, j json, b jsonb);
+INSERT INTO docs SELECT id, t::json, t::jsonb FROM (VALUES
+  (1, '{"name": "Añ\"a", "tags": ["x", "y", null],  "at": {"lat": 1.50, "lon": -2e1}, "ok": true, "no": null}'),
+  (2, '[1, [2, 3], {"name": "deep"}]'), (3, '"text"'), (4, 'null'), (5, NULL)) v(id, t);
+SELECT j, b, json_typeof(j), jsonb_typeof(b) FROM docs ORDER BY id;
+SELECT j -> 'name', j ->> 'name', j -> 1, j ->> -1, j -> 'no', j ->> 'no', j #> '{at,lon}', j #>> '{tags,0}', j #>> '{}' FROM docs ORDER BY id;
+SELECT b -> 'name', b ->> 'name', b -> 1, b ->> -1, b -> 'no', b ->> 'no', b #> '{at,lon}', b #>> '{1,-1}', b #>> '{}' FROM docs ORDER BY id;
+SELECT json_extract_path(j, 'at', 'lat'), jsonb_extract_path_text(b, 'tags', '1'), jsonb_array_length(b -> 'tags'), (b -> 'at' ->> 'lat')::float8 FROM docs WHERE id = 1;
+SELECT b['at']['lat'], b[0], b['tags'][-1] FROM docs WHERE id < 3 ORDER BY id;
+SELECT jsonb_array_length(b) FROM docs WHERE id = 1;
+SELECT '{"a": 1, "a": 2}'::json -> 'a', '{"b": 1, "aa": 2, "b": 3}'::jsonb, '"\u00f1\n"'::jsonb, '1.0e2'::jsonb;
+SELECT '{"a": }'::json;
+SELECT '"\u0000"'::jsonb;
+SELECT j = j FROM docs;
+SELECT DISTINCT j FROM docs;
+SELECT b FROM docs UNION ALL VALUES ('1'::jsonb), ('true'), ('{}'), ('[1]'), ('"a"') ORDER BY 1;
+SELECT count(DISTINCT x), '1.0'::jsonb = '1' FROM (VALUES ('{"a": 1.0}'::jsonb), ('{"a": 1}')) v(x);
+SELECT b @> '{"tags": ["y"]}', b @> '[[3]]', b @> '1', '{"ok": true}' <@ b, b ? 'ok', b ? 'text', b ?| ARRAY['x', 'at'], b ?& ARRAY['ok', 'at'] FROM docs ORDER BY id;
+SELECT '1.5'::jsonb::int, '1.5'::jsonb::numeric, '2'::jsonb::float8, 'true'::jsonb::boolean, '{"b":1,"a":2}'::json::jsonb::json, '"a"'::jsonb::text;
+SELECT '"1"'::jsonb::int;
+SELECT e.* FROM docs, json_each(j) e WHERE id = 1;
+SELECT e.* FROM docs, jsonb_each_text(b) e WHERE id = 1;
+SELECT jsonb_object_keys(b), json_object_keys(j) FROM docs WHERE id = 1;
+SELECT * FROM jsonb_array_elements('[1, "a", null, {"b": 2}]') WITH ORDINALITY;
+SELECT e, value FROM json_array_elements_text('[1, "a", null, [ 2 ]]') e;
+SELECT jsonb_array_elements('{}');
+SELECT json_each('[]');
+SELECT * FROM json_to_record('{"a": 1, "b": [1, 2], "c": {"d": 1}, "e": "2024-01-02"}') AS r(a int, b int[], c jsonb, e date, f text);
+SELECT * FROM jsonb_to_recordset('[{"a": 1.26}, {"b": "x"}]') AS r(a numeric(3, 1), b varchar(2));
+SELECT * FROM jsonb_to_record('{"a": "x"}') AS r(a int);
+SELECT * FROM json_populate_record(NULL::docs, '{"id": 7, "b": {"z": 1}}');
+SELECT r.id, r.j FROM docs, jsonb_populate_recordset(docs, '[{"id": 8}, {"j": 1}]') r WHERE docs.id = 3;

@@ -72,7 +72,7 @@ type Node interface {
 }
 
 // Iter writes the next row to the registers. It is not called again after it
-// returns false, and needs no closing.
+// returns false or an error, which may come with true, and needs no closing.
 type Iter func() (bool, error)
 
 // Description is a node as EXPLAIN shows it.
@@ -175,7 +175,7 @@ func Each(r *Run, n Node, visit func() error) error {
 	next, err := n.Open(r, DemandAll)
 	for err == nil {
 		var ok bool
-		if ok, err = next(); !ok {
+		if ok, err = next(); !ok || err != nil {
 			break
 		}
 		err = visit()

@@ -71,7 +71,7 @@ func (p *planner) sublink(s *Sublink, e *exec.Expr) *exec.Sublink {
 		p.layout.MarkRead(planned.Outputs...)
 	}
 	mark := p.dry.mark()
-	planned.Input = p.query(q, nil).node
+	planned.Input, _ = p.apart(q, nil) // only its value flows on
 	planned.Nested = s.Kind == exec.SublinkArray && q.Targets[0].Expr.Type.IsArray()
 	p.dry.sublink(planned, mark)
 	if planned.Once && s.Kind.Quantifies() {

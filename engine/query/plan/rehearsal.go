@@ -22,7 +22,7 @@ import (
 type rehearsal struct {
 	slots    slotSet
 	sublinks map[*exec.Sublink]bool
-	ctes     map[*exec.CTE]bool
+	ctes     map[*exec.CTE]cteDoubt
 	// assumptions counts the places that may yield more rows than the real run.
 	assumptions int
 	// lost names the construct after which rows have no bound.
@@ -30,7 +30,13 @@ type rehearsal struct {
 }
 
 func newRehearsal() *rehearsal {
-	return &rehearsal{slots: slotSet{}, sublinks: map[*exec.Sublink]bool{}, ctes: map[*exec.CTE]bool{}}
+	return &rehearsal{slots: slotSet{}, sublinks: map[*exec.Sublink]bool{}, ctes: map[*exec.CTE]cteDoubt{}}
+}
+
+// cteDoubt is what a CTE passes on to the queries that read it.
+type cteDoubt struct {
+	unsure bool
+	lost   string
 }
 
 func noBound(construct string) error {
@@ -103,6 +109,25 @@ func (d *rehearsal) lose(construct string) {
 	d.lost = construct
 }
 
+// apart plans a query whose rows do not flow into what is planned next, and
+// returns the construct after which they have no bound, if any.
+func (p *planner) apart(q *Query, conjuncts []*exec.Expr) (node exec.Node, lost string) {
+	if p.dry == nil {
+		return p.query(q, conjuncts).node, ""
+	}
+	before := p.dry.lost
+	node = p.query(q, conjuncts).node
+	lost, p.dry.lost = p.dry.lost, before
+	return node, lost
+}
+
+// rejoin notes that the rows of a query that was planned apart flow on from here.
+func (d *rehearsal) rejoin(lost string) {
+	if lost != "" {
+		d.lose(lost)
+	}
+}
+
 // merges notes that rows with equal keys become one.
 func (d *rehearsal) merges(construct string, keys []*exec.Expr) {
 	if d.steered(keys...) {
@@ -145,9 +170,9 @@ func (d *rehearsal) sublink(s *exec.Sublink, mark int) {
 	}
 }
 
-func (d *rehearsal) defineCTE(c *exec.CTE, mark int) {
+func (d *rehearsal) defineCTE(c *exec.CTE, mark int, lost string) {
 	if d != nil {
-		d.ctes[c], d.assumptions = d.assumptions != mark, mark
+		d.ctes[c], d.assumptions = cteDoubt{d.assumptions != mark, lost}, mark
 	}
 }
 
@@ -155,9 +180,10 @@ func (d *rehearsal) readCTE(c *exec.CTE, row exec.Block) {
 	if d == nil {
 		return
 	}
-	if d.ctes[c] {
+	if d.ctes[c].unsure {
 		d.assumptions++
 	}
+	d.rejoin(d.ctes[c].lost)
 	for i, output := range c.Outputs {
 		if d.slots[output] {
 			d.steer(row.At(i))

@@ -28,8 +28,9 @@ func (p *planner) cte(c *CTE) *exec.CTE {
 	planned := &exec.CTE{Name: c.Name, Outputs: c.Query.OutputSlots(), Correlated: len(c.Query.Outer) > 0}
 	p.layout.MarkRead(planned.Outputs...)
 	mark := p.dry.mark()
-	planned.Input = p.query(c.Query, nil).node
-	p.dry.defineCTE(planned, mark)
+	input, lost := p.apart(c.Query, nil)
+	planned.Input = input
+	p.dry.defineCTE(planned, mark, lost)
 	if p.ctes == nil {
 		p.ctes = map[*CTE]*exec.CTE{}
 	}

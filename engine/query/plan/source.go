@@ -85,7 +85,9 @@ func (p *planner) setOp(op *SetOp, conjuncts []*exec.Expr) (exec.Node, []*exec.E
 		return !exec.EffectsOf(c).Subquery && (op.Kind == Union && op.All || !isVolatile(c))
 	})
 	mark := p.dry.mark()
-	left, right := p.query(op.Left, pushed).node, p.query(op.Right, pushed).node
+	left, lost := p.apart(op.Left, pushed)
+	right := p.query(op.Right, pushed).node
+	p.dry.rejoin(lost)
 	var node exec.Node = &exec.Append{Inputs: []exec.Node{left, right}}
 	if op.Kind == Union && op.All || p.dry.unsure(mark, keys) {
 		return node, rest

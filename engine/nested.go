@@ -34,7 +34,16 @@ func (s *Session) Query(sql string) (columns []types.Field, rows [][]types.Value
 
 // Rehearse implements fn.Session.
 func (s *Session) Rehearse(sql string) error {
-	return s.nested(sql, func(st *statement) error { return s.rehearse(st, nil) })
+	return s.nested(sql, func(st *statement) error {
+		bound, err := s.planOf(st)
+		if err != nil {
+			return err
+		}
+		if bound.writes && !s.role().Writes {
+			return sqlerr.New(sqlerr.InsufficientPrivilege, "permission denied for %s", bound.command)
+		}
+		return s.rehearse(st, nil)
+	})
 }
 
 // nested parses the one statement of a function's argument and hands it to run.

@@ -88,7 +88,8 @@ func TestAnUnusualDatabase(t *testing.T) {
 	local.Psql(`CREATE SCHEMA "Geo Things"; CREATE EXTENSION postgis SCHEMA "Geo Things"; CREATE SCHEMA links; CREATE EXTENSION dblink SCHEMA links`).Output(t)
 	installer(t, local, s.Demo()).Output(t)
 	c, remote := local.Connect(t), s.Demo().Connect(t)
-	c.Exec(`SET client_encoding = UTF8; SET search_path = links; SET DateStyle = 'SQL, DMY'; SET IntervalStyle = sql_standard;
+	c.Exec("SET client_encoding = UTF8")
+	c.Exec(`SET search_path = links; SET DateStyle = 'SQL, DMY'; SET IntervalStyle = sql_standard;
 		SET TimeZone = 'Asia/Kolkata'; CREATE TABLE t AS SELECT 1 AS cartodb_id, 'Ruiz de Alarcón' AS street; SET search_path = ''`)
 	point := remote.Text("SELECT cdb_geocode_street_point('Ruiz de Alarcón')")
 	c.Want(point, "SELECT cdb_dataservices_client.cdb_geocode_street_point(street) FROM links.t")

@@ -97,11 +97,14 @@ func TestPasswords(t *testing.T) {
 	t.Parallel()
 	s := harness.Start(t)
 	demo := s.Demo().Connect(t)
-	for i, password := range []string{"pa ss'wörd", "ﬁ\u00a0Ⅸ", "bell\a"} {
+	for i, password := range []string{"pa ss'wörd", "no\u00a0break", "bell\a"} {
 		name := fmt.Sprint("user", i)
 		demo.Exec("SELECT cdb_create_user($1, 'demo', $2)", name, password)
 		s.Login(name, password, "demo").Connect(t)
 	}
+	// SASLprep folds ligatures. pgx, unlike libpq, does not, so it is given the folded form.
+	demo.Exec("SELECT cdb_set_password('user0', 'ﬁ\u00a0Ⅸ')")
+	s.Login("user0", "fi IX", "demo").Connect(t)
 	demo.Exec("ALTER ROLE user0 PASSWORD '" + pencilVerifier + "'")
 	s.Login("user0", "pencil", "demo").Connect(t)
 	for code, sql := range map[string]string{

@@ -48,18 +48,28 @@ func TestEstimatesOfEachKindOfCall(t *testing.T) {
 	const cells = "cdb_h3_isochrone('POINT(2 41)', 'car', '{60,120}')"
 	for statement, want := range map[string]string{
 		"SELECT 1": "",
-		"SELECT * FROM " + cells + ", cdb_isochrone('POINT(2 41)', 'car', '{60}') AS plain":                    "isolines|3|t",
-		"SELECT " + cells + " FROM generate_series(1, 2) UNION ALL SELECT NULL":                                "isolines|4|t",
-		"SELECT " + cells + " FROM generate_series(1, 3)":                                                      "isolines|6|f",
-		"SELECT cdb_consume_quota('isolines', 11), cdb_consume_quota('hires_geocoder', 10)":                    "hires_geocoder|10|f\nisolines|11|f",
-		"SELECT cdb_consume_quota('routing', 5, key) FROM unnest('{done,new,new,NULL}'::text[]) key":           "routing|10|t",
-		"SELECT cdb_record_ai_usage('agents', 'gemini-2.5-pro', 10000)":                                        "ai_tokens|10000|t\nusage|10|t",
-		"SELECT * FROM cdb_bulk_geocode_street_point('SELECT generate_series(1, 9) cartodb_id', 'cartodb_id')": "hires_geocoder|9|t",
+		"SELECT h3 FROM " + cells + " UNION ALL SELECT 'a' FROM cdb_isochrone('POINT(2 41)', 'car', '{60}')":     "isolines|3|t",
+		"WITH c AS (SELECT * FROM " + cells + ") SELECT (SELECT count(*) FROM c), cdb_geocode_street_point('a')": "hires_geocoder|1|t\nisolines|2|t",
+		"SELECT " + cells + " FROM generate_series(1, 2) UNION ALL SELECT NULL":                                  "isolines|4|t",
+		"SELECT " + cells + " FROM generate_series(1, 3)":                                                        "isolines|6|f",
+		"SELECT cdb_consume_quota('isolines', 11), cdb_consume_quota('hires_geocoder', 10)":                      "hires_geocoder|10|f\nisolines|11|f",
+		"SELECT cdb_consume_quota('routing', 5, key) FROM unnest('{done,new,new,NULL}'::text[]) key":             "routing|10|t",
+		"SELECT cdb_record_ai_usage('agents', 'gemini-2.5-pro', 10000)":                                          "ai_tokens|10000|t\nusage|10|t",
+		"SELECT * FROM cdb_bulk_geocode_street_point('SELECT generate_series(1, 9) cartodb_id', 'cartodb_id')":   "hires_geocoder|9|t",
 	} {
 		c.Want(want, "SELECT * FROM cdb_estimate_cost($1)", statement)
 	}
-	c.WantError("0A000", "SELECT * FROM cdb_estimate_cost($1)", "SELECT cdb_geocode_street_point('a') FROM "+cells)
-	c.WantError("0A000", "SELECT * FROM cdb_estimate_cost($1)", "SELECT cdb_consume_quota('routing', count(*)) FROM "+cells)
+	for _, unbounded := range []string{
+		"SELECT cdb_geocode_street_point('a') FROM " + cells,
+		"SELECT cdb_geocode_street_point(h3) FROM (SELECT * FROM " + cells + " OFFSET 5) AS later",
+		"WITH c AS (SELECT * FROM " + cells + ") SELECT cdb_geocode_street_point(h3) FROM c",
+		"SELECT cdb_geocode_street_point(h3) FROM (SELECT h3 FROM " + cells + " UNION ALL SELECT 'a') AS both_parts",
+		"SELECT cdb_geocode_street_point('a') FROM generate_series(1, (SELECT count(*) FROM " + cells + "))",
+		"SELECT cdb_consume_quota('routing', count(*)) FROM " + cells,
+		"SELECT cdb_consume_quota('routing', (SELECT count(*) FROM " + cells + "))",
+	} {
+		c.WantError("0A000", "SELECT * FROM cdb_estimate_cost($1)", unbounded)
+	}
 	c.Want("routing|5", "SELECT service, credits FROM cdb_usage_events")
 }
 

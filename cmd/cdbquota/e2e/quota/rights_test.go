@@ -43,7 +43,7 @@ var rights = []right{
 	{"admin", "cdb_set_password('target', 'changed')", true, "42501"},
 	{"admin", "cdb_drop_user('victim_of_WHO')", true, "42501"},
 	{"admin", "cdb_revoke_token('for_WHO')", true, "42704"},
-	{"admin", "cdb_release_quota(RESERVATION)", true, ""},
+	{"admin", "cdb_release_quota(RESERVATION)", true, "42704"},
 
 	{"editor", "cdb_geocode_street_point('1 Mill Lane')", true, ""},
 	{"editor", "cdb_bulk_geocode_street_point('SELECT 1 AS cartodb_id', '''1 Mill Lane''')", true, ""},
@@ -210,7 +210,7 @@ func TestNothingChangesInAReadOnlyTransactionOrADryRun(t *testing.T) {
 	before := c.state()
 	for _, r := range allRights() {
 		// The paid call makes sure that the statement is really run.
-		conn.Rows("SELECT * FROM cdb_estimate_cost($1)", spell(r)+", cdb_geocode_street_point('a') AS paid")
+		conn.Rows("SELECT * FROM cdb_estimate_cost($1)", "SELECT cdb_geocode_street_point('a'), (SELECT count(*) FROM ("+spell(r)+") AS call)")
 	}
 	conn.Exec("SET default_transaction_read_only = on")
 	for _, r := range allRights() {

@@ -1,6 +1,7 @@
 package geo
 
 import (
+	"cmp"
 	"math"
 	"strconv"
 	"strings"
@@ -76,10 +77,12 @@ func planarBuffer(c *fn.Call, s spatial.Shape, p pen) (types.Value, error) {
 		if p.radius < 0 {
 			combine = geom.Difference
 		}
-		result, err := cascade(g[1:])
-		if err == nil {
-			result, err = combine(g[0], result)
+		inside, errInside := disjoined(g[0])
+		outline, errOutline := cascade(g[1:])
+		if err := cmp.Or(errInside, errOutline); err != nil {
+			return geom.Geometry{}, err
 		}
+		result, err := combine(inside, outline)
 		return likeGEOS(result, 2), err
 	})
 }

@@ -1,6 +1,8 @@
 package geo
 
 import (
+	"cmp"
+
 	"github.com/peterstace/simplefeatures/geom"
 
 	"cdbquota/engine/fn"
@@ -57,7 +59,12 @@ func overlay(operation func(a, b geom.Geometry) (geom.Geometry, error), resultDi
 			return types.Null, err
 		}
 		return derive(c, []spatial.Shape{a, b}, func(g []geom.Geometry) (geom.Geometry, error) {
-			result, err := operation(g[0], g[1])
+			left, errLeft := disjoined(g[0])
+			right, errRight := disjoined(g[1])
+			if err := cmp.Or(errLeft, errRight); err != nil {
+				return geom.Geometry{}, err
+			}
+			result, err := operation(left, right)
 			return likeGEOS(result, resultDimension(dimension(a), dimension(b))), err
 		})
 	}
@@ -77,17 +84,28 @@ func unaryUnion(c *fn.Call, args []types.Value) (types.Value, error) {
 func dissolve(c *fn.Call, shapes []spatial.Shape) (types.Value, error) {
 	return derive(c, shapes, func(geoms []geom.Geometry) (geom.Geometry, error) {
 		all := spatial.Shape{Header: spatial.Header{Kind: spatial.Collection}, Parts: shapes}
-		result, err := cascade(geoms)
+		result, err := cascade(geom.NewGeometryCollection(geoms).Dump())
 		return likeGEOS(result, dimension(all)), err
 	})
 }
 
-// cascade unites halves, so that inner edges vanish early. One overlay of many
-// overlapping shapes would hold every crossing of every pair.
+// disjoined unites the members of a collection, which may overlap.
+func disjoined(g geom.Geometry) (geom.Geometry, error) {
+	if !g.IsGeometryCollection() {
+		return g, nil
+	}
+	return cascade(g.Dump())
+}
+
+// cascade unites simple geometries by halves, so that inner edges vanish early.
+// It goes two at a time because the library's own union of many leaves a hole
+// in one area open where another area covers it.
 func cascade(geoms []geom.Geometry) (geom.Geometry, error) {
-	const atOnce = 4
-	if len(geoms) <= atOnce {
+	switch len(geoms) {
+	case 0, 1:
 		return geom.UnionMany(geoms)
+	case 2:
+		return geom.Union(geoms[0], geoms[1])
 	}
 	left, err := cascade(geoms[:len(geoms)/2])
 	if err != nil {

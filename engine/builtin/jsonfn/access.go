@@ -17,12 +17,12 @@ func registerAccess(r *fn.Registry, t *types.Type) {
 	for _, form := range forms {
 		r.AddOperators(
 			fn.Scalar(form.step, form.returns, extractor(field), t, types.Text),
-			fn.Scalar(form.step, form.returns, extractor(element), t, types.Int4),
+			fn.Scalar(form.step, form.returns, extractor(element(t)), t, types.Int4),
 			fn.Scalar(form.path, form.returns, extractor(arrayPath), t, types.Text.Array),
 		)
 		r.AddFunctions(
 			fn.Scalar(t.Name+"_object_field"+form.functionSuffix, form.returns, extractor(field), t, types.Text),
-			fn.Scalar(t.Name+"_array_element"+form.functionSuffix, form.returns, extractor(element), t, types.Int4),
+			fn.Scalar(t.Name+"_array_element"+form.functionSuffix, form.returns, extractor(element(t)), t, types.Int4),
 			fn.Scalar(t.Name+"_extract_path"+form.functionSuffix, form.returns, extractor(follow), t, types.Text).Spread(),
 		)
 	}
@@ -32,8 +32,11 @@ func registerAccess(r *fn.Registry, t *types.Type) {
 	)
 }
 
+// selector finds a part of a document.
+type selector func(doc jsondoc.Doc, steps []types.Value) (jsondoc.Doc, bool)
+
 // extractor returns the part of the first argument that the others select.
-func extractor(find func(doc jsondoc.Doc, selectors []types.Value) (jsondoc.Doc, bool)) fn.EvalFunc {
+func extractor(find selector) fn.EvalFunc {
 	return func(c *fn.Call, args []types.Value) (types.Value, error) {
 		part, ok := find(args[0].JSON(), args[1:])
 		if !ok {
@@ -45,8 +48,14 @@ func extractor(find func(doc jsondoc.Doc, selectors []types.Value) (jsondoc.Doc,
 
 func field(doc jsondoc.Doc, key []types.Value) (jsondoc.Doc, bool) { return doc.Field(key[0].Str()) }
 
-func element(doc jsondoc.Doc, index []types.Value) (jsondoc.Doc, bool) {
-	return doc.Index(int(index[0].Int()))
+// element takes a scalar of jsonb for an array of one, as PostgreSQL does.
+func element(t *types.Type) selector {
+	return func(doc jsondoc.Doc, index []types.Value) (jsondoc.Doc, bool) {
+		if t == types.JSONB && doc.IsScalar() {
+			doc = "[" + doc + "]"
+		}
+		return doc.Index(int(index[0].Int()))
+	}
 }
 
 func arrayPath(doc jsondoc.Doc, path []types.Value) (jsondoc.Doc, bool) {

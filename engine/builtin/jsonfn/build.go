@@ -63,7 +63,7 @@ func buildObject(c *fn.Call, args []types.Value) (types.Value, error) {
 			WithHint("The arguments of %s_build_object() must consist of alternating keys and values.", c.Result.Name)
 	}
 	for i := 0; i < len(args); i += 2 {
-		if args[i].IsNull() && c.Result == types.JSONB {
+		if args[i].IsNull() {
 			return types.Null, invalid("argument %d: key must not be null", i+1)
 		}
 	}

@@ -1,0 +1,120 @@
+//go:build external
+
+// Package differential runs generated statements on cdbquota and on PostgreSQL,
+// and compares their columns, their rows and the paid calls that they make.
+package differential
+
+import (
+	"flag"
+	"fmt"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+
+	"cdbquota/cmd/cdbquota/e2e/harness"
+	"cdbquota/store/pgtest"
+)
+
+var (
+	firstSeed = flag.Uint64("seed", 1, "the first seed")
+	seeds     = flag.Uint64("seeds", 20, "how many seeds to try, each with tables of its own")
+)
+
+const statementsPerSeed = 150
+
+// countingGeocoder stands in for the paid function, and for as much of PostGIS as the statements use.
+const countingGeocoder = `
+	CREATE SEQUENCE calls;
+	SELECT nextval('calls');
+	CREATE FUNCTION cdb_geocode_street_point(searchtext text) RETURNS int LANGUAGE plpgsql VOLATILE AS $$
+	BEGIN
+		IF searchtext IS NULL THEN RETURN NULL; END IF;
+		PERFORM nextval('calls');
+		RETURN 4326;
+	END $$;
+	CREATE FUNCTION st_srid(int) RETURNS int LANGUAGE internal IMMUTABLE STRICT AS 'int4up'`
+
+// server is one side of the comparison.
+type server struct {
+	*harness.Conn
+	// counter selects the number of paid calls so far.
+	counter string
+}
+
+type answer struct {
+	failure error
+	columns []string
+	rows    []string
+	calls   int
+}
+
+func (s server) ask(t *testing.T, sql string, sorted bool) (a answer) {
+	before := s.Int(s.counter)
+	s.Exec("BEGIN")
+	result := s.Pgx.PgConn().ExecParams(harness.Context(t), sql, nil, nil, nil, nil)
+	for _, field := range result.FieldDescriptions() {
+		a.columns = append(a.columns, fmt.Sprint(field.Name, ":", field.DataTypeOID))
+	}
+	for result.NextRow() {
+		a.rows = append(a.rows, harness.FormatRow(result.Values()))
+	}
+	_, a.failure = result.Close()
+	s.Exec("ROLLBACK")
+	if a.calls = s.Int(s.counter) - before; !sorted {
+		slices.Sort(a.rows)
+	}
+	return a
+}
+
+// difference is empty if the answers agree.
+func difference(want, got answer, compareCalls bool) string {
+	switch {
+	case want.failure != nil || got.failure != nil:
+		if harness.Code(want.failure) != harness.Code(got.failure) {
+			return fmt.Sprintf("error: want %v, got %v", want.failure, got.failure)
+		}
+	case !slices.Equal(want.columns, got.columns):
+		return fmt.Sprintf("columns: want %v, got %v", want.columns, got.columns)
+	case !slices.Equal(want.rows, got.rows):
+		return fmt.Sprintf("rows: want %.400s\n       got %.400s", strings.Join(want.rows, "; "), strings.Join(got.rows, "; "))
+	case compareCalls && want.calls != got.calls:
+		return fmt.Sprintf("calls: want %d, got %d", want.calls, got.calls)
+	}
+	return ""
+}
+
+func TestQueries(t *testing.T) {
+	postgres := server{harness.PostgresLogin(pgtest.New(t, "jit=off"), pgtest.Superuser).Connect(t), "SELECT last_value FROM calls"}
+	postgres.Exec(countingGeocoder)
+	ours := server{
+		harness.Start(t).NewOrg(t, "acme", 1e9).Connect(t),
+		"SELECT used_quota FROM cdb_service_quota_info() WHERE service = 'hires_geocoder'",
+	}
+	var total, withRows, withCalls int
+	for seed := *firstSeed; seed < *firstSeed+*seeds; seed++ {
+		random := rand.New(rand.NewPCG(seed, 0))
+		schema := (&generator{random: random}).schema()
+		postgres.Exec(schema)
+		ours.Exec(schema)
+		for range statementsPerSeed {
+			g := &generator{random: random, anywhere: random.IntN(5) == 0}
+			sql, sorted := g.statement()
+			want := postgres.ask(t, sql, sorted)
+			if harness.Code(want.failure) == "0A000" {
+				continue // a FULL JOIN whose equality was folded away
+			}
+			if d := difference(want, ours.ask(t, sql, sorted), !g.loose); d != "" {
+				t.Errorf("seed %d: %s\n%s", seed, sql, d)
+			}
+			total, withRows = total+1, withRows+min(len(want.rows), 1)
+			if !g.loose && want.calls > 0 {
+				withCalls++
+			}
+		}
+	}
+	t.Logf("of %d statements, %d gave rows and %d made a determined number of paid calls", total, withRows, withCalls)
+	if withRows < total/2 || withCalls < total/10 {
+		t.Error("too few statements have rows or paid calls to compare")
+	}
+}

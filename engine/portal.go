@@ -159,6 +159,16 @@ func (s *Session) closePortals(unwanted func(p *portal) bool) {
 	}
 }
 
+// Unfinished implements fn.Session.
+func (s *Session) Unfinished() bool {
+	for _, p := range s.portals {
+		if p.rows != nil && p.plan.paid && !p.exhausted {
+			return true
+		}
+	}
+	return false
+}
+
 // closeOtherPortals drops every portal but the one that is running.
 func (s *Session) closeOtherPortals() {
 	s.closePortals(func(p *portal) bool { return p != s.running })

@@ -29,15 +29,17 @@ type conn struct {
 	tally *tally
 	// heldNotices waits for the bridge to fetch it.
 	heldNotices []types.Value
-	// awaitedRows is what stays prepaid for the later batches of a bridged bulk job.
+	// mayHold is true from a statement's first spending until freePrepaid has done its work.
+	mayHold bool
+	// jobGoesOn is true between the batches of a bridged bulk job. Its rate limit
+	// has admitted awaitedRows more rows.
+	jobGoesOn   bool
 	awaitedRows int64
 
 	// The rest belongs to the present statement.
 	writes, spending bool
-	// jobGoesOn keeps what is prepaid for the next statement.
-	jobGoesOn bool
-	forgiven  int
-	flight    *flight
+	forgiven         int
+	flight           *flight
 }
 
 func connOf(session fn.Session) *conn {
@@ -81,7 +83,7 @@ func (c *conn) Begin(s fn.Statement) error {
 // startSpending precedes anything that holds credits.
 func (c *conn) startSpending() {
 	if !c.spending {
-		c.spending = true
+		c.spending, c.mayHold, c.jobGoesOn = true, true, false
 		application, _ := c.session.Setting("application_name")
 		c.account.SetApplication(application)
 	}
@@ -99,16 +101,22 @@ func (c *conn) checkStatement() error {
 func (c *conn) End() error {
 	if c.spending {
 		c.land()
-		if !c.jobGoesOn {
-			c.account.EndStatement()
-			c.awaitedRows = 0
-		}
-		c.spending, c.jobGoesOn = false, false
+		c.spending = false
 	}
+	c.freePrepaid()
 	if c.writes {
 		return c.requireWriter()
 	}
 	return nil
+}
+
+// freePrepaid frees what is left of the prepaid credits, unless the work that
+// they are for goes on in a later statement.
+func (c *conn) freePrepaid() {
+	if c.mayHold && !c.spending && !c.jobGoesOn && !c.session.Unfinished() {
+		c.account.EndStatement()
+		c.mayHold, c.awaitedRows = false, 0
+	}
 }
 
 // Flush waits until the connection's charges are durable.
@@ -116,6 +124,7 @@ func (c *conn) Flush() error {
 	if c.account == nil {
 		return nil
 	}
+	c.freePrepaid() // a portal can end without a statement
 	return translate(c.account.Flush())
 }
 

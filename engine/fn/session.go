@@ -39,6 +39,8 @@ type Session interface {
 	Setting(name string) (value string, ok bool)
 	Notify(severity sqlerr.Severity, message *sqlerr.Error)
 	ReadOnly() bool
+	// Unfinished reports whether a cursor or a suspended statement may yet make paid calls.
+	Unfinished() bool
 
 	// Grow counts bytes that the statement keeps, or gives them back if negative.
 	// Past the limit it fails with 53200.

@@ -1,6 +1,7 @@
 package quota
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 	"testing"
@@ -71,6 +72,37 @@ func TestEstimatesOfEachKindOfCall(t *testing.T) {
 		c.WantError("0A000", "SELECT * FROM cdb_estimate_cost($1)", unbounded)
 	}
 	c.Want("routing|5", "SELECT service, credits FROM cdb_usage_events")
+}
+
+func TestPreflightHoldsACursorsCostUntilItEnds(t *testing.T) {
+	t.Parallel()
+	s := harness.Start(t)
+	c, rival := s.Demo().Connect(t), s.Demo().Connect(t)
+	c.Exec("SET cdb.preflight = on")
+	const standing = "SELECT used, reserved FROM cdb_quotas WHERE service = 'hires_geocoder'"
+	used := 0
+	for _, ending := range []struct {
+		sql   string
+		calls int
+	}{{"CLOSE c", 0}, {"FETCH ALL c", 18}, {"COMMIT", 0}, {"SELECT 1 / 0", 0}} {
+		c.Exec("BEGIN; DECLARE c CURSOR FOR SELECT cdb_geocode_street_point('a') FROM generate_series(1, 20)")
+		c.Exec("FETCH 2 c")
+		rival.Want(fmt.Sprint(used+2, "|18"), standing)
+		if _, err := c.Pgx.Exec(harness.Context(t), ending.sql); err != nil {
+			c.Exec("ROLLBACK")
+		}
+		used += 2 + ending.calls
+		rival.Want(fmt.Sprint(used, "|0"), standing)
+		c.Exec("ROLLBACK")
+	}
+	// A statement that fails halfway leaves its portal unfinished.
+	s.Admin("demo").Connect(t).Exec(`SELECT cdb_service_set_server_rate_limit(NULL, NULL, 'geocoder', '{"limit": 1, "period": 3600}')`)
+	c.Exec("BEGIN")
+	_, err := c.Pgx.Exec(harness.Context(t), geocodeRows, 20)
+	if harness.Code(err) != "53400" {
+		t.Errorf("got %v", err)
+	}
+	rival.Want(fmt.Sprint(used+1, "|0"), standing)
 }
 
 func TestBulkGeocoding(t *testing.T) {

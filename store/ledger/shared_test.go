@@ -62,6 +62,17 @@ func TestChangesReachOtherServersUnasked(t *testing.T) {
 	w.eventually("the quota is raised", func() bool { return must(other.ann.Enough(rating.Routing, rating.Int(3))) })
 }
 
+func TestACheckIsNeverStalerThanPromised(t *testing.T) {
+	w, other := twoServers(t)
+	w.setQuota(rating.Routing, "1")
+	w.ok(other.ledger.Refresh())
+	other.store.newsGate.Lock()
+	w.ok(spend(w.ann, rating.Routing, 1))
+	time.Sleep(ledger.MaxStaleness)
+	time.AfterFunc(100*time.Millisecond, other.store.newsGate.Unlock)
+	want(t, "enough", must(other.ann.Enough(rating.Routing, rating.Int(1))), false)
+}
+
 func TestAChargeIsDecidedByTheLedger(t *testing.T) {
 	w, other := twoServers(t)
 	for limit := range 5 {

@@ -235,12 +235,16 @@ type flakyStore struct {
 	gate             sync.RWMutex
 	waiting, commits atomic.Int64
 	skew             atomic.Int64
+	// newsGate stalls polls while it is locked.
+	newsGate sync.Mutex
 }
 
 func (f *flakyStore) Poll() (storage.News, error) {
 	if err := f.cutOff.Load(); err != nil {
 		return storage.News{}, err
 	}
+	f.newsGate.Lock()
+	defer f.newsGate.Unlock()
 	news, err := f.Store.Poll()
 	news.Now = news.Now.Add(time.Duration(f.skew.Load()))
 	return news, err

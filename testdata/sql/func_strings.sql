@@ -36,7 +36,7 @@ SELECT encode('a', 'rot13');
 SELECT convert_to('ñ', 'LATIN1'), convert_from('\xf1', 'LATIN1'), convert('\xf1', 'LATIN1', 'UTF8');
 SELECT convert_from('\xff', 'UTF8');
 SELECT convert_to('€', 'LATIN1');
-SELECT get_byte('\x0102', 1), set_byte('\x0102', 0, 255), get_bit('\x02', 1), set_bit('\x00', 7, 1), bit_count('\xff01'::bytea), substring('\x010203'::bytea FROM 2 FOR 1), position('\x02'::bytea IN '\x0102'::bytea);
+SELECT get_byte('\x0102', 1), set_byte('\x0102', 0, 255), get_bit('\x02'::bytea, 1), set_bit('\x00'::bytea, 7, 1), bit_count('\xff01'::bytea), substring('\x010203'::bytea FROM 2 FOR 1), position('\x02'::bytea IN '\x0102'::bytea);
 SELECT get_byte('\x01', 1);
 SELECT length(normalize('ñ', NFD)), normalize('ﬁ', NFKC), normalize(U&'n\0303') = 'ñ', 'ñ' IS NORMALIZED, 'ñ' IS NFD NORMALIZED;
 SELECT length(gen_random_uuid()::text), gen_random_uuid() = gen_random_uuid();

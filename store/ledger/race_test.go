@@ -90,6 +90,8 @@ type step struct {
 	kind   string
 	client int
 	amount int64
+	// unseen is how much that is already charged a check may have missed.
+	unseen int64
 }
 
 const historyClients = 4
@@ -127,7 +129,7 @@ func TestHistoriesAreLinearizable(t *testing.T) {
 			random := rand.New(rand.NewPCG(1, uint64(i)))
 			c := historyClient{server: s, session: s.session(fmt.Sprint("user", i))}
 			for range 120 {
-				next := step{[]string{"check", "charge", "charge", "reserve", "grant"}[random.IntN(5)], i, 1 + random.Int64N(6)}
+				next := step{kind: pick(random, "check", "charge", "charge", "reserve", "grant"), client: i, amount: 1 + random.Int64N(6)}
 				if next.kind == "reserve" && c.reservation != 0 {
 					next.kind = "release"
 				}
@@ -143,27 +145,33 @@ func TestHistoriesAreLinearizable(t *testing.T) {
 			return nil
 		})
 		if w.ledger.Shared() {
-			backdateChecks(history)
+			allowForStaleness(history)
 		}
-		want(w, "linearizable", porcupine.CheckOperations(porcupine.Model{
+		want(w, "linearizable", porcupine.CheckOperationsTimeout(porcupine.Model{
 			Init: func() any { return book{} },
 			Step: func(state, input, output any) (bool, any) {
-				granted, after := state.(book).apply(input.(step))
+				s := input.(step)
+				if output.(bool) {
+					s.amount -= s.unseen
+				}
+				granted, after := state.(book).apply(s)
 				return granted == output.(bool), after
 			},
-		}, history), true)
+		}, history, time.Minute), porcupine.Ok)
 	})
 }
 
-// backdateChecks lets a check miss the charges that were under way as it began:
+// allowForStaleness lets a check miss the charges that were under way as it began:
 // one that draws on a block shows on its own server before its commit.
-func backdateChecks(history []porcupine.Operation) {
-	for i, check := range history {
+func allowForStaleness(history []porcupine.Operation) {
+	for i, op := range history {
+		check := op.Input.(step)
 		for _, other := range history {
-			if check.Input.(step).kind == "check" && other.Input.(step).kind == "charge" && other.Return > check.Call {
-				history[i].Call = min(history[i].Call, other.Call)
+			if charge := other.Input.(step); check.kind == "check" && charge.kind == "charge" && other.Call < op.Call && other.Return > op.Call {
+				check.unseen += charge.amount
 			}
 		}
+		history[i].Input = check
 	}
 }
 

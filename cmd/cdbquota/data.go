@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"strings"
 
 	"cdbquota/cmd/cdbquota/datadir"
 	"cdbquota/sqlfuncs"
@@ -18,6 +19,14 @@ type dataFlag struct {
 	Data string `default:"./cdbquota-data" placeholder:"DIR" help:"The data folder (${default})."`
 }
 
+// Validate is called by kong. An empty name is most likely a script's unset variable.
+func (f dataFlag) Validate() error {
+	if f.Data == "" {
+		return errors.New("--data is empty")
+	}
+	return nil
+}
+
 type ledgerFlag struct {
 	Ledger string `placeholder:"URL" help:"The postgres:// URL of a ledger that several servers share, in place of the data folder's."`
 }
@@ -28,10 +37,10 @@ type backupCommand struct {
 }
 
 func (c backupCommand) Run() error {
-	if err := datadir.Backup(c.Data, c.File); err != nil {
-		return err
+	names, err := datadir.Backup(c.Data, c.File)
+	if err == nil {
+		_, err = fmt.Printf("wrote %s, which holds %s\n", c.File, strings.Join(names, " and "))
 	}
-	_, err := fmt.Printf("wrote %s\n", c.File)
 	return err
 }
 

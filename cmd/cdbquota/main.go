@@ -3,7 +3,11 @@ package main
 
 import (
 	"fmt"
+	"io"
+	"os"
+	"regexp"
 	"runtime"
+	"strings"
 	"syscall"
 
 	"github.com/alecthomas/kong"
@@ -26,14 +30,52 @@ type commands struct {
 func main() {
 	// All that this program writes is private to its owner.
 	syscall.Umask(0o077)
-	ctx := kong.Parse(&commands{},
+	unsetEmptyTwins()
+	parser := kong.Must(&commands{},
 		kong.Name("cdbquota"),
 		kong.Description("A quota ledger for geocoding, isolines, routes and API usage, for any PostgreSQL client."),
 		kong.DefaultEnvars("CDBQUOTA"),
 		kong.ShortUsageOnError(),
+		kong.Writers(os.Stdout, passwordHider{os.Stderr}),
 		limitDefaults(),
 	)
-	ctx.FatalIfErrorf(ctx.Run())
+	ctx, err := parser.Parse(arguments())
+	parser.FatalIfErrorf(err)
+	parser.FatalIfErrorf(ctx.Run())
+}
+
+// arguments also takes the other usual ways of asking for help or the version.
+func arguments() []string {
+	switch args := os.Args[1:]; {
+	case len(args) == 0:
+		return []string{"--help"}
+	case args[0] == "help":
+		return append(args[1:], "--help")
+	case args[0] == "--version":
+		return []string{"version"}
+	default:
+		return args
+	}
+}
+
+// unsetEmptyTwins gives a flag its default where a container or a unit file
+// passes on a variable that has no value.
+func unsetEmptyTwins() {
+	for _, entry := range os.Environ() {
+		if name, value, _ := strings.Cut(entry, "="); value == "" && strings.HasPrefix(name, "CDBQUOTA_") {
+			_ = os.Unsetenv(name) // fails only for a name that cannot be in the environment
+		}
+	}
+}
+
+// passwordHider is for kong's errors, which quote a misplaced argument.
+type passwordHider struct{ w io.Writer }
+
+var urlPassword = regexp.MustCompile(`(://[^:/\s]*:)\S*(@)|(password=)[^&\s]*`)
+
+func (h passwordHider) Write(line []byte) (int, error) {
+	_, err := h.w.Write(urlPassword.ReplaceAll(line, []byte("${1}${3}***${2}")))
+	return len(line), err
 }
 
 type versionCommand struct{}

@@ -45,6 +45,8 @@ const heapFloorBytes = 16 << 20
 func (c *serveCommand) Run(parsed *kong.Context) (err error) {
 	defer runtime.KeepAlive(make([]byte, heapFloorBytes))
 	slog.SetDefault(c.logger())
+	// A reader of the log that goes away must not take the server with it.
+	signal.Ignore(syscall.SIGPIPE)
 	if err := c.Limits.check(parsed.Flags()); err != nil {
 		return err
 	}
@@ -56,6 +58,9 @@ func (c *serveCommand) Run(parsed *kong.Context) (err error) {
 	var ledgerOptions ledger.Options
 	var providerObserver provider.Observer
 	if c.Metrics != "" {
+		if _, err := net.ResolveTCPAddr("tcp", c.Metrics); err != nil {
+			return fmt.Errorf("--metrics: %w", err)
+		}
 		gauges = metrics.New()
 		ledgerOptions.Observer, providerObserver = gauges.ObserveLedger(), gauges.ObserveProviders()
 	}
@@ -73,13 +78,9 @@ func (c *serveCommand) Run(parsed *kong.Context) (err error) {
 		return err
 	}
 	srv := c.newServer(folder.Ledger, store, providers, tlsConfig)
+	var web http.Handler
 	if gauges != nil {
-		sources := metrics.Sources{Ledger: folder.Ledger, Health: folder.Health, Connections: srv.Connections}
-		web, err := serveHTTP(c.Metrics, gauges.Handler(sources))
-		if err != nil {
-			return fmt.Errorf("--metrics: %w", err)
-		}
-		defer web.Close()
+		web = gauges.Handler(metrics.Sources{Ledger: folder.Ledger, Health: folder.Health, Connections: srv.Connections})
 	}
 	// Some file systems hold no sockets, and a full one takes no new file.
 	if stopBackups, err := folder.ServeBackups(slog.Default()); err != nil {
@@ -87,7 +88,7 @@ func (c *serveCommand) Run(parsed *kong.Context) (err error) {
 	} else {
 		defer stopBackups()
 	}
-	return c.serveUntilSignal(srv, addr)
+	return c.serveUntilSignal(srv, addr, web)
 }
 
 func (c *serveCommand) logger() *slog.Logger {
@@ -125,13 +126,14 @@ func (c *serveCommand) newServer(l *ledger.Ledger, store *txn.Store, providers *
 	})
 }
 
-func (c *serveCommand) serveUntilSignal(srv *server.Server, addr *net.TCPAddr) error {
+func (c *serveCommand) serveUntilSignal(srv *server.Server, addr *net.TCPAddr, web http.Handler) error {
 	interrupted, restoreSignals := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer restoreSignals()
-	listener, err := net.ListenTCP("tcp", addr)
+	listener, stopWeb, err := c.listen(addr, web)
 	if err != nil {
-		return fmt.Errorf("--listen: %w", err)
+		return err
 	}
+	defer stopWeb()
 	slog.Info("listening", "address", listener.Addr().String(), "tls", c.TLSCert != "", "data", c.Data, "version", version)
 	if c.Demo {
 		fmt.Printf("Connect with:\n\n    psql postgres://demo:demo@%s/demo\n\n", listener.Addr())
@@ -150,17 +152,28 @@ func (c *serveCommand) serveUntilSignal(srv *server.Server, addr *net.TCPAddr) e
 	return errors.Join(err, srv.Shutdown(patience))
 }
 
-func serveHTTP(addr string, handler http.Handler) (*http.Server, error) {
-	listener, err := net.Listen("tcp", addr)
-	if err != nil {
-		return nil, err
-	}
+// listen takes both addresses before it answers on either, so that whoever
+// waits for one finds the other open. web is nil without --metrics.
+func (c *serveCommand) listen(addr *net.TCPAddr, web http.Handler) (_ net.Listener, stopWeb func() error, err error) {
 	const timeout = 30 * time.Second
-	web := &http.Server{Handler: handler, ReadTimeout: timeout, WriteTimeout: timeout}
-	go func() {
-		if err := web.Serve(listener); !errors.Is(err, http.ErrServerClosed) {
-			slog.Error("metrics are no longer served", "error", err)
+	webServer := &http.Server{Handler: web, ReadTimeout: timeout, WriteTimeout: timeout}
+	var webListener net.Listener
+	if web != nil {
+		if webListener, err = net.Listen("tcp", c.Metrics); err != nil {
+			return nil, nil, fmt.Errorf("--metrics: %w", err)
 		}
-	}()
-	return web, nil
+	}
+	listener, err := net.ListenTCP("tcp", addr)
+	if err != nil {
+		return nil, nil, fmt.Errorf("--listen: %w", err)
+	}
+	if web != nil {
+		slog.Info("serving metrics", "address", webListener.Addr().String())
+		go func() {
+			if err := webServer.Serve(webListener); !errors.Is(err, http.ErrServerClosed) {
+				slog.Error("metrics are no longer served", "error", err)
+			}
+		}()
+	}
+	return listener, webServer.Close, nil
 }

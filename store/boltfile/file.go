@@ -27,8 +27,12 @@ var (
 // File is an open bbolt file. It is safe for concurrent use.
 type File struct {
 	db      *bolt.DB
-	stopped atomic.Pointer[error]
+	stopped *atomic.Pointer[error]
 }
+
+// StopTogether makes a failed sync of either file stop the writing to both. It
+// must be called before either is used.
+func StopTogether(a, b *File) { b.stopped = a.stopped }
 
 // View runs read in a read transaction. A page that bbolt cannot make sense of
 // gives ErrDamaged. The transaction must not wait for a client or a provider.

@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"strconv"
+	"sync/atomic"
 	"syscall"
 	"time"
 
@@ -88,7 +89,7 @@ func open(path string, format Format, readOnly bool) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
-	f := &File{db: db}
+	f := &File{db: db, stopped: new(atomic.Pointer[error])}
 	if err := f.View(func(tx *bolt.Tx) error { return verify(tx, format) }); err != nil {
 		return nil, errors.Join(fmt.Errorf("%s is %w", path, err), f.Close())
 	}

@@ -2,6 +2,7 @@ package tables
 
 import (
 	"cmp"
+	"log/slog"
 	"slices"
 
 	bolt "go.etcd.io/bbolt"
@@ -112,9 +113,20 @@ func (db *DB) writeQueue() {
 		}
 		return nil
 	})
+	db.logChange(err)
 	for _, c := range group {
 		c.done <- err
 	}
+}
+
+// logChange tells the operator when commits begin to fail, and when that ends.
+func (db *DB) logChange(err error) {
+	if err != nil && !db.failing {
+		slog.Error("rows cannot be written", "error", err)
+	} else if err == nil && db.failing {
+		slog.Info("rows are written again")
+	}
+	db.failing = err != nil
 }
 
 func (c *commit) write(tx *bolt.Tx) error {

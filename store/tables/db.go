@@ -27,8 +27,9 @@ var format = boltfile.Format{Kind: "tables", Version: 1}
 type DB struct {
 	file *boltfile.File
 
-	// turn is held by the goroutine that writes the queue.
+	// turn is held by the goroutine that writes the queue, and guards failing.
 	turn    chan struct{}
+	failing bool
 	queueMu sync.Mutex
 	// queue has at most one entry for each goroutine that is in Commit.
 	queue []*commit
@@ -43,6 +44,18 @@ func Open(path string) (*DB, error) {
 	}
 	return &DB{file: file, turn: make(chan struct{}, 1)}, nil
 }
+
+// OpenReadOnly opens the file of a stopped server, and never changes it.
+func OpenReadOnly(path string) (*DB, error) {
+	file, err := boltfile.OpenReadOnly(path, format)
+	if err != nil {
+		return nil, err
+	}
+	return &DB{file: file}, nil
+}
+
+// File returns the file that holds the tables.
+func (db *DB) File() *boltfile.File { return db.file }
 
 // Close releases the file.
 func (db *DB) Close() error { return db.file.Close() }
@@ -110,14 +123,14 @@ func (db *DB) readTree(space string, id uint32, want Size) (*Tree, error) {
 // Check verifies the pages and checksums of a file that no server has open, and then gives
 // each space to inspect.
 func Check(path string, inspect func(name string, space Space) error) error {
-	file, err := boltfile.OpenReadOnly(path, format)
+	db, err := OpenReadOnly(path)
 	if err != nil {
 		return err
 	}
-	if err = (&DB{file: file}).check(inspect); err != nil {
+	if err = db.check(inspect); err != nil {
 		err = fmt.Errorf("%s: %w", path, err)
 	}
-	return errors.Join(err, file.Close())
+	return errors.Join(err, db.Close())
 }
 
 func (db *DB) check(inspect func(name string, space Space) error) error {

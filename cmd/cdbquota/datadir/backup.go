@@ -2,6 +2,7 @@ package datadir
 
 import (
 	"archive/zip"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -13,54 +14,63 @@ import (
 	"time"
 
 	"cdbquota/store/ledger"
+	"cdbquota/store/ledger/boltstore"
 	"cdbquota/store/tables"
 )
 
-// writeBackup writes a zip archive of the files. The tables go first: a row is
-// committed only after its charge, so the later ledger covers every stored result.
-func (f *Folder) writeBackup(w io.Writer) error {
+// source is an open file that can copy itself as of one commit.
+type source interface{ Backup(io.Writer) error }
+
+func (f *Folder) sources() map[string]source {
+	sources := map[string]source{tables.FileName: f.Tables}
+	if !f.Ledger.Shared() {
+		sources[ledger.FileName] = f.Ledger
+	}
+	return sources
+}
+
+// writeBackup writes a zip archive of the files.
+func writeBackup(w io.Writer, sources map[string]source) error {
 	archive := zip.NewWriter(w)
-	add := func(name string, backup func(io.Writer) error) error {
+	for _, name := range fileNames {
+		if sources[name] == nil {
+			continue
+		}
 		// Compressing would keep a read transaction open for longer.
 		entry, err := archive.CreateHeader(&zip.FileHeader{Name: name, Method: zip.Store, Modified: time.Now()})
 		if err != nil {
 			return err
 		}
-		return backup(entry)
-	}
-	if err := add(tables.FileName, f.Tables.Backup); err != nil {
-		return err
-	}
-	if f.Ledger != nil && !f.Ledger.Shared() {
-		if err := add(ledger.FileName, f.Ledger.Backup); err != nil {
+		if err := sources[name].Backup(entry); err != nil {
 			return err
 		}
 	}
 	return archive.Close()
 }
 
-// Backup copies a folder, whether its server runs or not, into a new file. The
-// file appears only once it is whole and on disk.
-func Backup(path, file string) error {
+// Backup copies a folder, whether its server runs or not, into a new file, and
+// returns the names of the files in it. It appears only once it is whole and on disk.
+func Backup(path, file string) (names []string, err error) {
 	if _, err := os.Lstat(file); err == nil {
-		return fmt.Errorf("%s exists, and a backup replaces nothing", file)
+		return nil, fmt.Errorf("%s exists, and a backup replaces nothing; name a new file", file)
 	}
 	draft, err := os.CreateTemp(filepath.Dir(file), filepath.Base(file)+".part*")
 	if err != nil {
-		return err
+		return nil, fmt.Errorf("cannot write in %s: %w", filepath.Dir(file), errors.Unwrap(err))
 	}
 	defer os.Remove(draft.Name())
-	if err := errors.Join(copyFolder(path, draft), draft.Sync(), draft.Close()); err != nil {
-		return err
+	if err := cmp.Or(copyFolder(path, draft), draft.Sync(), draft.Close()); err != nil {
+		return nil, err
 	}
-	err = eachFile(draft.Name(), func(_ string, content io.Reader) error {
+	err = eachFile(draft.Name(), func(name string, content io.Reader) error {
+		names = append(names, name)
 		_, err := io.Copy(io.Discard, content)
 		return err
 	})
 	if err != nil {
-		return fmt.Errorf("the copy is incomplete; the server's log says why: %w", err)
+		return nil, fmt.Errorf("the copy is incomplete; the server's log says why: %w", err)
 	}
-	return move(draft.Name(), file)
+	return names, move(draft.Name(), file)
 }
 
 func copyFolder(path string, w io.Writer) error {
@@ -73,31 +83,43 @@ func copyFolder(path string, w io.Writer) error {
 	if !errors.Is(err, fs.ErrNotExist) && !errors.Is(err, syscall.ECONNREFUSED) {
 		return err
 	}
-	return copyStopped(path, w)
+	return explain(path, copyStopped(path, w))
 }
 
-func copyStopped(path string, w io.Writer) (err error) {
-	if !holds(path, tables.FileName) {
+// copyStopped only reads, so it works on a disk that is full or read-only. It
+// locks both files before it copies either, which keeps a server from starting.
+func copyStopped(path string, w io.Writer) error {
+	sources := map[string]source{}
+	if holds(path, ledger.FileName) {
+		store, err := boltstore.OpenReadOnly(filepath.Join(path, ledger.FileName))
+		if err != nil {
+			return err
+		}
+		defer store.Close()
+		sources[ledger.FileName] = store
+	}
+	if holds(path, tables.FileName) {
+		db, err := tables.OpenReadOnly(filepath.Join(path, tables.FileName))
+		if err != nil {
+			return err
+		}
+		defer db.Close()
+		sources[tables.FileName] = db
+	}
+	if len(sources) == 0 {
 		return notDataFolder(path)
 	}
-	f := &Folder{Path: path}
-	if f.Tables, err = tables.Open(filepath.Join(path, tables.FileName)); err == nil && holds(path, ledger.FileName) {
-		f.Ledger, err = ledger.Open(path, ledger.Options{})
-	}
-	if err == nil {
-		err = f.writeBackup(w)
-	}
-	return errors.Join(explain(path, err), f.Close())
+	return writeBackup(w, sources)
 }
 
 // Restore makes a data folder, at a path that is absent or empty, from a backup.
 // It checks the files before it puts them in place, and returns Check's summary.
 func Restore(file, path string) (summary string, err error) {
-	if err := makePrivate(path); err != nil {
-		return "", err
-	}
 	if holds(path, ledger.FileName) || holds(path, tables.FileName) {
 		return "", fmt.Errorf("%s already holds data, and a restore replaces nothing; name a new folder with --data", path)
+	}
+	if err := makePrivate(path); err != nil {
+		return "", err
 	}
 	draft, err := os.MkdirTemp(path, "restoring")
 	if err != nil {
@@ -108,8 +130,12 @@ func Restore(file, path string) (summary string, err error) {
 	if err != nil {
 		return "", fmt.Errorf("%s is not a whole backup: %w", file, err)
 	}
-	if summary, err = Check(draft, !holds(draft, ledger.FileName)); err != nil {
-		return "", err
+	tablesOnly := !holds(draft, ledger.FileName)
+	if summary, err = check(draft, tablesOnly); err != nil {
+		return "", fmt.Errorf("%s cannot be used: %w", file, err)
+	}
+	if tablesOnly {
+		summary += "; the backup holds no ledger, so serve needs --ledger"
 	}
 	// In this order, a restore that is cut short leaves a folder that Open refuses.
 	for _, name := range fileNames {
@@ -122,8 +148,6 @@ func Restore(file, path string) (summary string, err error) {
 	return summary, nil
 }
 
-var fileNames = []string{tables.FileName, ledger.FileName}
-
 // eachFile visits the files of a backup. Reading one to its end verifies its checksum.
 func eachFile(file string, visit func(name string, content io.Reader) error) error {
 	archive, err := zip.OpenReader(file)
@@ -131,6 +155,9 @@ func eachFile(file string, visit func(name string, content io.Reader) error) err
 		return err
 	}
 	defer archive.Close()
+	if len(archive.File) == 0 {
+		return errors.New("it holds no file")
+	}
 	for _, entry := range archive.File {
 		if !slices.Contains(fileNames, entry.Name) {
 			return fmt.Errorf("it holds an unknown file, %q", entry.Name)

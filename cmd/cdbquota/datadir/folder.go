@@ -3,17 +3,26 @@
 package datadir
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
+	"log/slog"
 	"os"
 	"path/filepath"
+	"slices"
+	"syscall"
 
 	"cdbquota/engine/txn"
 	"cdbquota/store/boltfile"
 	"cdbquota/store/ledger"
+	"cdbquota/store/ledger/boltstore"
 	"cdbquota/store/tables"
 )
+
+// fileNames is in the order of a backup. The tables go first: a row is committed
+// only after its charge, so the later ledger covers every stored result.
+var fileNames = []string{tables.FileName, ledger.FileName}
 
 // Folder is an open data folder, which no other process can open meanwhile.
 type Folder struct {
@@ -27,11 +36,10 @@ type Folder struct {
 func Open(path, ledgerURL string, options ledger.Options) (*Folder, error) {
 	f := &Folder{Path: path}
 	err := makePrivate(path)
-	if err == nil {
-		f.Ledger, err = openLedger(path, ledgerURL, options)
-	}
-	if err == nil {
-		f.Tables, err = tables.Open(filepath.Join(path, tables.FileName))
+	if err == nil && ledgerURL == "" {
+		err = f.openBoth(options)
+	} else if err == nil {
+		err = f.openWithShared(ledgerURL, options)
 	}
 	if err != nil {
 		return nil, errors.Join(explain(path, err), f.Close())
@@ -39,44 +47,87 @@ func Open(path, ledgerURL string, options ledger.Options) (*Folder, error) {
 	return f, nil
 }
 
+func (f *Folder) openBoth(options ledger.Options) error {
+	switch hasTables, hasLedger := holds(f.Path, tables.FileName), holds(f.Path, ledger.FileName); {
+	case hasTables && !hasLedger:
+		// A new ledger would forget all use, and give these tables to new organizations.
+		return lacksLedger(f.Path)
+	case hasLedger && !hasTables:
+		slog.Warn("the file of the tables is missing, so there are none", "file", filepath.Join(f.Path, tables.FileName))
+	}
+	store, err := boltstore.Open(filepath.Join(f.Path, ledger.FileName))
+	if err != nil {
+		return err
+	}
+	if f.Tables, err = tables.Open(filepath.Join(f.Path, tables.FileName)); err != nil {
+		return errors.Join(err, store.Close())
+	}
+	// Otherwise jobs would go on paying for rows that can never be stored.
+	boltfile.StopTogether(store.File(), f.Tables.File())
+	f.Ledger, err = ledger.New(store, options)
+	return err
+}
+
+func (f *Folder) openWithShared(ledgerURL string, options ledger.Options) (err error) {
+	if f.Ledger, err = ledger.OpenShared(ledgerURL, options); err == nil {
+		f.Tables, err = tables.Open(filepath.Join(f.Path, tables.FileName))
+	}
+	return err
+}
+
 // OpenLedger opens only the ledger of a folder that has one, or else the shared one.
 func OpenLedger(path, ledgerURL string) (*ledger.Ledger, error) {
-	if ledgerURL == "" && !holds(path, ledger.FileName) {
-		return nil, notDataFolder(path)
-	}
-	l, err := openLedger(path, ledgerURL, ledger.Options{})
-	return l, explain(path, err)
-}
-
-func openLedger(path, ledgerURL string, options ledger.Options) (*ledger.Ledger, error) {
 	if ledgerURL != "" {
-		return ledger.OpenShared(ledgerURL, options)
+		return ledger.OpenShared(ledgerURL, ledger.Options{})
 	}
-	// A new ledger would forget all use, and give these tables to new organizations.
-	if holds(path, tables.FileName) && !holds(path, ledger.FileName) {
+	if holds(path, ledger.FileName) {
+		l, err := ledger.Open(path, ledger.Options{})
+		return l, explain(path, err)
+	}
+	if holds(path, tables.FileName) {
 		return nil, lacksLedger(path)
 	}
-	return ledger.Open(path, options)
+	return nil, notDataFolder(path)
 }
 
-// makePrivate leaves the mode of a folder alone if anything is in it already.
+// makePrivate also mends the modes that a careless copy leaves. It does not
+// change the mode of a folder that holds other files too, such as a home.
 func makePrivate(path string) error {
 	if err := os.MkdirAll(path, 0o700); err != nil {
-		return err
+		return fmt.Errorf("the data folder: %w", err)
 	}
 	entries, err := os.ReadDir(path)
-	if err != nil || len(entries) > 0 {
-		return err
+	if err != nil {
+		return fmt.Errorf("the data folder: %w", err)
 	}
-	// A mounted volume may belong to someone else. The files are private anyway.
-	if err := os.Chmod(path, 0o700); !errors.Is(err, fs.ErrPermission) {
-		return err
+	onlyOurs := true
+	for _, entry := range entries {
+		if name := entry.Name(); slices.Contains(fileNames, name) {
+			err = errors.Join(err, closeToOthers(filepath.Join(path, name)))
+		} else if name != socketName {
+			onlyOurs = false
+		}
 	}
-	return nil
+	if err == nil && onlyOurs {
+		err = closeToOthers(path)
+	}
+	return err
 }
 
-// Health fails while charges or rows cannot be written.
-func (f *Folder) Health() error { return errors.Join(f.Ledger.Health(), f.Tables.Health()) }
+func closeToOthers(path string) error {
+	info, err := os.Stat(path)
+	if err == nil && info.Mode().Perm()&0o077 != 0 {
+		err = os.Chmod(path, info.Mode()&^0o077)
+	}
+	// A mounted volume may belong to someone else.
+	if errors.Is(err, fs.ErrPermission) {
+		return nil
+	}
+	return err
+}
+
+// Health fails while charges cannot be written, and after a failed sync of either file.
+func (f *Folder) Health() error { return cmp.Or(f.Tables.Health(), f.Ledger.Health()) }
 
 // Close closes both files.
 func (f *Folder) Close() (err error) {
@@ -92,6 +143,11 @@ func (f *Folder) Close() (err error) {
 // Check verifies a stopped server's files without changing them, and sums up
 // what it found. With tablesOnly it expects no ledger.
 func Check(path string, tablesOnly bool) (summary string, err error) {
+	summary, err = check(path, tablesOnly)
+	return summary, explain(path, err)
+}
+
+func check(path string, tablesOnly bool) (summary string, err error) {
 	hasTables, hasLedger := holds(path, tables.FileName), holds(path, ledger.FileName)
 	switch {
 	case !hasTables && (tablesOnly || !hasLedger):
@@ -102,7 +158,7 @@ func Check(path string, tablesOnly bool) (summary string, err error) {
 	summary = "no tables"
 	if hasTables {
 		if err := txn.Check(filepath.Join(path, tables.FileName)); err != nil {
-			return "", explain(path, fmt.Errorf("tables: %w", err))
+			return "", fmt.Errorf("tables: %w", err)
 		}
 		summary = "the tables are sound"
 	}
@@ -111,14 +167,14 @@ func Check(path string, tablesOnly bool) (summary string, err error) {
 	}
 	totals, err := ledger.Check(path)
 	if err != nil {
-		return "", explain(path, fmt.Errorf("ledger: %w", err))
+		return "", fmt.Errorf("ledger: %w", err)
 	}
 	return fmt.Sprintf("%s; every balance equals its journal: %v", summary, totals), nil
 }
 
 func holds(path, name string) bool {
 	_, err := os.Stat(filepath.Join(path, name))
-	return !errors.Is(err, fs.ErrNotExist)
+	return !errors.Is(err, fs.ErrNotExist) && !errors.Is(err, syscall.ENOTDIR)
 }
 
 func notDataFolder(path string) error {

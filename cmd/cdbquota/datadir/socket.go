@@ -46,7 +46,7 @@ func (f *Folder) acceptBackups(listener net.Listener, logger *slog.Logger) {
 			return
 		}
 		if err == nil {
-			err = errors.Join(f.writeBackup(impatientWriter{conn}), conn.Close())
+			err = errors.Join(writeBackup(impatientWriter{conn}, f.sources()), conn.Close())
 		}
 		if err != nil {
 			logger.Error("backup failed", "error", err)

@@ -71,8 +71,10 @@ func (m *Metrics) ObserveProviders() provider.Observer {
 	calls := m.timer("cdbquota_provider_call_seconds", "Time of a call, with its retries.", 2*time.Millisecond, "provider", "operation")
 	failures := m.counter("cdbquota_provider_errors_total", "Calls that failed after their retries.", "provider", "operation")
 	return func(name string, operation provider.Operation, took time.Duration, err error) {
-		if calls.WithLabelValues(name, string(operation)).Observe(took.Seconds()); err != nil {
-			failures.WithLabelValues(name, string(operation)).Inc()
+		calls.WithLabelValues(name, string(operation)).Observe(took.Seconds())
+		// A series that began at 1 would hide the first failure from rate().
+		if failed := failures.WithLabelValues(name, string(operation)); err != nil {
+			failed.Inc()
 		}
 	}
 }
@@ -89,7 +91,7 @@ func (m *Metrics) Handler(s Sources) http.Handler {
 	m.registry.MustRegister(quotaCollector{s.Ledger})
 	m.factory.NewGaugeFunc(prometheus.GaugeOpts{Name: "cdbquota_connections", Help: "Clients that are logged in."},
 		func() float64 { return float64(s.Connections()) })
-	m.factory.NewGaugeFunc(prometheus.GaugeOpts{Name: "cdbquota_healthy", Help: "1 while charges and rows can be written."},
+	m.factory.NewGaugeFunc(prometheus.GaugeOpts{Name: "cdbquota_healthy", Help: "1 while /healthz answers 200."},
 		func() float64 {
 			if s.Health() != nil {
 				return 0

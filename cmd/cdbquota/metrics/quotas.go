@@ -16,7 +16,7 @@ var (
 	limitDesc   = prometheus.NewDesc("cdbquota_quota_limit", "The quota with its grants; absent if unlimited.", quotaLabels, nil)
 )
 
-// quotaCollector reports where each quota that is in use stands.
+// quotaCollector reports where each quota that is in use, or has been set, stands.
 type quotaCollector struct{ ledger *ledger.Ledger }
 
 func (quotaCollector) Describe(descs chan<- *prometheus.Desc) {
@@ -32,7 +32,7 @@ func (c quotaCollector) Collect(metrics chan<- prometheus.Metric) {
 		// A shared ledger that is out of reach has no figures, which cdbquota_healthy shows.
 		quotas, _ := org.Quotas()
 		for _, q := range quotas {
-			if q.Used.IsZero() {
+			if q.Used.IsZero() && (q.Unlimited || q.Limit.IsZero()) {
 				continue
 			}
 			metrics <- prometheus.MustNewConstMetric(usedDesc, prometheus.GaugeValue, q.Used.Float(), org.Name(), q.Name)

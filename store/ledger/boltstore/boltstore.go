@@ -59,6 +59,9 @@ func classify(err error) error {
 	return &storage.Error{Kind: storage.Failed, Err: err}
 }
 
+// File returns the file that holds the ledger.
+func (s *Store) File() *boltfile.File { return s.file }
+
 // Shared implements storage.Store.
 func (s *Store) Shared() bool { return false }
 

@@ -1,12 +1,19 @@
 package plan
 
-import "cdbquota/engine/query/exec"
+import (
+	"slices"
+
+	"cdbquota/engine/query/exec"
+)
 
 // ahead returns s's node, set to start early the paid calls of exprs, which its
 // consumer evaluates on every row. Conditions are evaluated while they hold.
 func (p *planner) ahead(s stream, exprs []*exec.Expr, conditions bool) exec.Node {
 	if s.node == oneRow || p.dry != nil {
 		return s.node
+	}
+	if !conditions {
+		exprs = slices.Concat(exprs, subqueryCalls(exprs))
 	}
 	var probes []*exec.Expr
 	for _, e := range exprs {
@@ -34,6 +41,21 @@ func repeatable(e *exec.Expr) bool {
 	}) == nil
 }
 
+// subqueryCalls returns the firstCalls of the subqueries that every evaluation of exprs opens.
+func subqueryCalls(exprs []*exec.Expr) (calls []*exec.Expr) {
+	for _, e := range exprs {
+		switch op := e.Op.(type) {
+		case exec.Call, exec.Cast:
+			calls = append(calls, subqueryCalls(e.Args)...)
+		case *exec.Sublink:
+			if !op.Once && !op.Kind.Quantifies() {
+				calls = append(calls, firstCalls(op.Input)...)
+			}
+		}
+	}
+	return calls
+}
+
 // firstCalls returns the expressions that opening a node and reading a row of
 // it certainly evaluates, and that read only columns from outside it.
 func firstCalls(node exec.Node) []*exec.Expr {
@@ -41,6 +63,8 @@ func firstCalls(node exec.Node) []*exec.Expr {
 	case *exec.FunctionScan:
 		return (*Function)(node).Inputs()
 	case *exec.Filter:
+		return firstCalls(node.Input)
+	case *exec.Group:
 		return firstCalls(node.Input)
 	case *exec.Project:
 		if node.Input == oneRow {

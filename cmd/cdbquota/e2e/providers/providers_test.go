@@ -195,6 +195,39 @@ func TestATableJobKeepsItsConcurrencyAndItsRows(t *testing.T) {
 	}
 }
 
+func TestEachFormOfJobKeepsItsConcurrency(t *testing.T) {
+	t.Parallel()
+	r := start(t, "mapbox", nil, "concurrency = 8")
+	r.operator.Exec("SELECT cdb_set_quota('demo', name, NULL, provider => 'real') FROM unnest('{hires_geocoder,isolines,routing}'::text[]) name")
+	r.Exec("CREATE TABLE t AS SELECT i::text AS street, ST_Point(120, i, 4326) AS p, NULL::geometry AS g, 0 AS n FROM generate_series(1, 20) i")
+	const area = "cdb_isochrone(p, 'car', '{60}')"
+	for job, want := range map[string]int{
+		"SELECT count(cdb_geocode_street_point(street)) FROM t":                                     20,
+		"SELECT cdb_geocode_street_point(street) FROM t ORDER BY street LIMIT 12":                   12,
+		"SELECT * FROM t WHERE cdb_geocode_street_point(street) IS NOT NULL LIMIT 12":               12,
+		"SELECT cdb_isochrone(cdb_geocode_street_point(street), 'car', '{60}') FROM t":              40,
+		"CREATE TABLE areas AS SELECT (" + area + ").* FROM t":                                      20,
+		"SELECT * FROM t LEFT JOIN cdb_h3_isochrone(p, 'car', '{60}') ON true":                      20,
+		"SELECT (cdb_route_point_to_point(p, p, 'car')).* FROM t":                                   20,
+		"UPDATE t SET g = (SELECT the_geom FROM " + area + ")":                                      20,
+		"UPDATE t SET g = ST_Centroid((SELECT ST_Collect(the_geom) FROM " + area + "))":             20,
+		"UPDATE t SET (g, n) = (SELECT shape, duration FROM cdb_route_point_to_point(p, p, 'car'))": 20,
+	} {
+		before := r.service.Stats().Received
+		r.service.AwaitQuorum(8)
+		r.Exec(job)
+		if got := r.service.Stats().Received - before; got != want {
+			t.Errorf("%s made %d requests, want %d", job, got, want)
+		}
+	}
+	r.Want("20", "SELECT count(*) FROM (SELECT p, (SELECT the_geom FROM "+area+") FROM t) AS found WHERE ST_Contains(the_geom, p)")
+	before := r.service.Stats().Received
+	r.Exec("SELECT CASE WHEN street = '3' THEN (SELECT the_geom FROM " + area + ") END, (SELECT the_geom FROM " + area + " WHERE street = '4') FROM t")
+	if got := r.service.Stats().Received - before; got != 2 {
+		t.Errorf("subqueries that two rows need made %d requests", got)
+	}
+}
+
 func TestFetchingAheadMakesNoCallThatIsNotNeeded(t *testing.T) {
 	t.Parallel()
 	r := startJob(t, 150)

@@ -41,7 +41,8 @@ func (b *binder) setOperation(stmt *pg_query.SelectStmt, self *cte) (plan.Source
 		if op.Recursive {
 			pair[0] = b.known(pair[0])
 		}
-		seed, common := pair[0].Type, b.unify(pair, name)
+		seed := pair[0].Type
+		common := b.unify(pair, name)
 		if op.Recursive && seed.OID != common.Type.OID {
 			panic(b.errorf(c.expr.Location, sqlerr.DatatypeMismatch, `recursive query "%s" column %d has type %s in non-recursive term but type %s overall`,
 				self.name, i+1, seed.SQLName, common.Type.SQLName).withHint("Cast the output of the non-recursive term to the correct type."))

@@ -20,9 +20,13 @@ func newItem(source Source) *item {
 // flatten lists the sources of nested inner joins, and adds their conditions to conjuncts.
 func (p *planner) flatten(sources []Source, items []*item, conjuncts []*exec.Expr) ([]*item, []*exec.Expr) {
 	for _, source := range sources {
-		if j, ok := source.(*Join); ok && j.Kind == exec.InnerJoin {
-			items, conjuncts = p.flatten([]Source{j.Left, j.Right}, items, conjuncts)
-			conjuncts = slices.Concat(conjuncts, p.conjuncts(j.On))
+		j, isJoin := source.(*Join)
+		if isJoin {
+			j = j.reduced(conjuncts)
+			source = j
+		}
+		if isJoin && j.Kind == exec.InnerJoin {
+			items, conjuncts = p.flatten([]Source{j.Left, j.Right}, items, slices.Concat(p.conjuncts(j.On), conjuncts))
 		} else {
 			items = append(items, newItem(source))
 		}
@@ -36,6 +40,12 @@ func (p *planner) from(sources []Source, conjuncts []*exec.Expr) stream {
 		return p.filter(stream{node: oneRow}, conjuncts)
 	}
 	items, conjuncts := p.flatten(sources, nil, conjuncts)
+	if len(items) > 1 {
+		conjuncts = slices.Concat(conjuncts, implied(conjuncts))
+		for _, it := range items {
+			conjuncts = append(conjuncts, restrictions(conjuncts, it.slots)...)
+		}
+	}
 	pending := slotSet{}
 	for _, it := range items {
 		for s := range it.slots {
@@ -181,5 +191,10 @@ func (p *planner) outerJoin(j *Join, conjuncts []*exec.Expr) stream {
 	early, late := split(conjuncts, func(c *exec.Expr) bool {
 		return j.Kind == exec.LeftJoin && !right.slots.readBy(c) && setOf(j.Left.Slots()).readBy(c)
 	})
-	return p.filter(p.join(j.Kind, p.from([]Source{j.Left}, early), right, p.conjuncts(j.On)), late)
+	on := p.conjuncts(j.On)
+	if j.Kind == exec.LeftJoin {
+		derived, _ := split(implied(slices.Concat(early, on)), right.slots.covers)
+		on = slices.Concat(on, derived)
+	}
+	return p.filter(p.join(j.Kind, p.from([]Source{j.Left}, early), right, on), late)
 }

@@ -12,7 +12,12 @@ func (p *planner) query(q *Query, conjuncts []*exec.Expr) stream {
 	mark := p.dry.mark()
 	pushed := p.pushInto(q, conjuncts)
 	where, afterSort := p.postpone(q, p.conjuncts(slices.Concat(q.Where, pushed.where)))
-	s := p.from(q.From, where)
+	var s stream
+	if extreme := p.extremeRow(q, where); extreme != nil {
+		s = p.query(extreme, nil)
+	} else {
+		s = p.from(q.From, where)
+	}
 	if q.Grouped {
 		s = p.filter(p.group(q, s, mark), pushed.having)
 	}
@@ -205,26 +210,4 @@ func (p *planner) stages(s stream, stages []Stage) stream {
 		}
 	}
 	return s
-}
-
-// postpone sets apart the volatile conjuncts of a limited query that an index
-// could serve in order. PostgreSQL would walk the index and stop at the limit;
-// testing them after the sort makes the same calls.
-func (p *planner) postpone(q *Query, where []*exec.Expr) (beforeSort, afterSort []*exec.Expr) {
-	if q.Limit == nil || len(q.Order) == 0 || len(q.From) != 1 || q.Grouped || len(q.Windows)+len(q.Distinct) > 0 {
-		return where, nil
-	}
-	keys, _ := p.splitTargets(q)
-	table, isTable := q.From[0].(*Table)
-	if !isTable || exec.EffectsOf(exec.ExprsOf(keys)...).Volatile() || len(q.Stages) > 0 {
-		return where, nil
-	}
-	first := slices.IndexFunc(keys, func(key exec.Assignment) bool { return q.Order[0].Expr.Op == key.Slot })
-	for _, index := range table.indexes() {
-		if keys[first].Expr.Op == table.Row.At(index.Keys[0].Column) {
-			afterSort, beforeSort = split(where, isVolatile)
-			return beforeSort, afterSort
-		}
-	}
-	return where, nil
 }

@@ -30,7 +30,9 @@ func (p *planner) simplify(e *exec.Expr) *exec.Expr {
 			constants, hasNull = constants+1, hasNull || v.IsNull()
 		}
 	}
-	e = e.WithArgs(args)
+	if e = e.WithArgs(args); e.Op == (exec.Not{}) && constants == 0 {
+		return negate(args[0])
+	}
 	if f := e.Function(); hasNull && f != nil && f.Eval != nil && !f.CalledOnNull {
 		return constantLike(e, types.Null)
 	}
@@ -148,10 +150,7 @@ func (p *planner) conjuncts(conditions []*exec.Expr) []*exec.Expr {
 	if v, isConst := all.Constant(); isConst && v.Bool() {
 		return nil
 	}
-	if all.Op == (exec.Junction{}) {
-		return all.Args
-	}
-	return []*exec.Expr{all}
+	return terms(false, factor(all))
 }
 
 // cheapestFirst orders conditions so that a paid one sees the fewest rows.

@@ -14,8 +14,24 @@ import (
 
 func (b *binder) typeName(name *pg_query.TypeName) (*types.Type, int32) {
 	t, typmod, err := resolve.TypeName(name)
+	if sqlerr.Is(err, sqlerr.UndefinedObject) && name.Typmods == nil && name.ArrayBounds == nil {
+		if row := b.rowType(resolve.Strings(name.Names), name.Location); row != nil {
+			return row, types.NoTypmod
+		}
+	}
 	b.check(name.Location, err)
 	return t, typmod
+}
+
+// rowType returns the type of a table's rows, as in json_populate_record(NULL::t, ...), or nil.
+func (b *binder) rowType(parts []string, location int32) *types.Type {
+	name := &pg_query.RangeVar{Location: location}
+	name.Schemaname, name.Relname = b.qualified(parts, location)
+	if rel, _ := fn.FindRelation(b.session, name.Schemaname, name.Relname); rel == nil {
+		return nil
+	}
+	_, r := b.namedSource(name)
+	return types.RecordOf(fieldsOf(r.columns)...)
 }
 
 func (b *binder) typeCast(c *pg_query.TypeCast) *exec.Expr {

@@ -91,7 +91,22 @@ func (b *binder) between(op operatorName, nodes []*pg_query.Node) *exec.Expr {
 			return junction(!negated, within(refs[0], refs[1], refs[2]), within(refs[0], refs[2], refs[1]))
 		})
 	}
+	if isCopyable(args[0]) {
+		// As two conditions, a free one can come before a paid one.
+		return within(args[0], args[1], args[2])
+	}
 	return once(args[:1], func(refs []*exec.Expr) *exec.Expr { return within(refs[0], args[1], args[2]) })
+}
+
+// isCopyable reports whether e may be evaluated twice, and is small enough that nested copies stay few.
+func isCopyable(e *exec.Expr) bool {
+	const maxParts = 32
+	parts := 0
+	return e.Find(func(part *exec.Expr) bool {
+		effects := part.OwnEffects()
+		parts++
+		return parts > maxParts || effects.Volatile() || effects.Subquery || part.ReturnsSet()
+	}) == nil
 }
 
 // inList binds IN, whose operator is =, and NOT IN, whose operator is <>.

@@ -28,8 +28,18 @@ type aggregation struct {
 	args     []types.Value
 }
 
-func (a *Aggregate) start(r *Run) *aggregation {
+// budgeted is a session that counts what aggregators keep in a budget, so that it can be given back.
+type budgeted struct {
+	fn.Session
+	run  *Run
+	held *budget
+}
+
+func (s budgeted) Grow(bytes int64) error { return s.held.grow(s.run, bytes) }
+
+func (a *Aggregate) start(r *Run, held *budget) *aggregation {
 	started := &aggregation{Aggregate: a, call: newCall(r, a.Call), def: a.Call.Function()}
+	started.call.Session = budgeted{r.Session, r, held}
 	for _, key := range a.Order {
 		started.argOfKey = append(started.argOfKey,
 			slices.IndexFunc(a.Call.Args, func(arg *Expr) bool { return Equal(arg, key.Expr) }))
@@ -152,7 +162,7 @@ func (n *Group) fill(r *Run, s *groupState) error {
 func (n *Group) Open(r *Run, _ Demand) (Iter, error) {
 	s := &groupState{rowBuffer: rowBuffer{budget: budgetOf(r, n)}}
 	for i := range n.Aggregates {
-		s.aggregations = append(s.aggregations, n.Aggregates[i].start(r))
+		s.aggregations = append(s.aggregations, n.Aggregates[i].start(r, s.budget))
 	}
 	if n.Keys == nil {
 		if err := s.addGroup(r, n.Slots); err != nil {

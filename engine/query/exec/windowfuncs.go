@@ -134,13 +134,15 @@ func (p *partition) nth(c *WindowCall, row, n int) (types.Value, error) {
 
 // aggregate goes on from the last row's frame while that only grows.
 func (p *partition) aggregate(c *WindowCall) windowFunc {
-	a := c.start(p.r)
+	held := stateOf[budget](p.r, c)
+	a := c.start(p.r, held)
 	var folded fn.Aggregator
 	var from, to int
 	var result types.Value
 	return func(row int) (types.Value, error) {
 		start, end, err := p.frame(&c.Frame, row)
 		if folded == nil || start != from || end < to || c.Frame.Exclude != ExcludeNothing {
+			held.release(p.r)
 			folded, from, to = a.def.Aggregate(&a.call), start, start
 		} else if end == to {
 			return result, err

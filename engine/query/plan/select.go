@@ -19,7 +19,7 @@ func (p *planner) query(q *Query, conjuncts []*exec.Expr) stream {
 		s = p.from(q.From, where)
 	}
 	if q.Grouped {
-		s = p.filter(p.group(q, s, mark), pushed.having)
+		s = p.filter(p.group(q, s, pushed.having, mark), pushed.having)
 	}
 	s = p.windows(q, s, mark)
 	s = p.filter(p.output(q, s, afterSort, mark), pushed.above)
@@ -64,12 +64,15 @@ func (p *planner) project(s stream, columns []exec.Assignment) stream {
 	return stream{node, slices.Concat(s.slots, slots)}
 }
 
-func (p *planner) group(q *Query, s stream, mark int) stream {
+func (p *planner) group(q *Query, s stream, having []*exec.Expr, mark int) stream {
 	s = p.project(s, q.GroupKeys)
 	node := &exec.Group{Keys: mapAll(q.GroupKeys, exec.Assignment.Ref), Slots: p.live(s.slots)}
 	var unconditional []*exec.Expr
 	slots := slices.Clone(s.slots)
 	for _, a := range q.Aggregates {
+		if exec.EffectsOf(a.Exprs()...).Paid && !p.outlivesFolding(q, having, a.Slot) {
+			continue
+		}
 		a = p.aggregate(a, mark)
 		if a.Filter == nil {
 			unconditional = append(unconditional, a.Call.Args...)
@@ -79,6 +82,15 @@ func (p *planner) group(q *Query, s stream, mark int) stream {
 	node.Input = p.ahead(s, unconditional, false)
 	p.dry.merges("GROUP BY", node.Keys)
 	return stream{node, slots}
+}
+
+// outlivesFolding reports whether an aggregate is still read once constants are
+// folded, which one in the untaken branch of CASE WHEN false is not.
+func (p *planner) outlivesFolding(q *Query, having []*exec.Expr, aggregate exec.Slot) bool {
+	wanted := slotSet{aggregate: true}
+	readers := slices.Concat(having, mapAll(q.Targets, func(t Target) *exec.Expr { return t.Expr }))
+	return len(q.Stages)+len(q.Windows) > 0 ||
+		slices.ContainsFunc(readers, func(e *exec.Expr) bool { return wanted.readBy(e) && wanted.readBy(p.simplify(e)) })
 }
 
 func (p *planner) aggregate(a exec.Aggregate, mark int) exec.Aggregate {

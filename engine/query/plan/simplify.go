@@ -16,7 +16,7 @@ func (p *planner) simplify(e *exec.Expr) *exec.Expr {
 	}
 	switch op := e.Op.(type) {
 	case exec.Junction:
-		return p.simplifyJunction(e, op)
+		return foldJunction(e, op, p.simplify)
 	case exec.Case:
 		return p.simplifyCase(e)
 	case exec.Coalesce:
@@ -63,10 +63,11 @@ func constantLike(e *exec.Expr, v types.Value) *exec.Expr {
 	return &exec.Expr{Op: &exec.Const{Value: v}, Type: e.Type, Typmod: e.Typmod, Location: e.Location}
 }
 
-func (p *planner) simplifyJunction(e *exec.Expr, op exec.Junction) *exec.Expr {
+// foldJunction rewrites the arguments of AND or OR until a constant decides it.
+func foldJunction(e *exec.Expr, op exec.Junction, rewrite func(*exec.Expr) *exec.Expr) *exec.Expr {
 	var args []*exec.Expr
 	for _, arg := range e.Args {
-		arg = p.simplify(arg)
+		arg = rewrite(arg)
 		switch v, isConst := arg.Constant(); {
 		case arg.Op == op:
 			args = append(args, arg.Args...)
@@ -146,11 +147,31 @@ func (p *planner) conjuncts(conditions []*exec.Expr) []*exec.Expr {
 	if len(conditions) == 0 {
 		return nil
 	}
-	all := p.simplify(exec.New(exec.Junction{}, types.Bool, conditions...))
+	all := asCondition(p.simplify(exec.New(exec.Junction{}, types.Bool, conditions...)), false)
 	if v, isConst := all.Constant(); isConst && v.Bool() {
 		return nil
 	}
 	return terms(false, factor(all))
+}
+
+// asCondition rewrites a simplified expression, or its negation, of which only
+// truth counts. NOT moves inside AND and OR, and NULL becomes false.
+func asCondition(e *exec.Expr, negate bool) *exec.Expr {
+	switch op := e.Op.(type) {
+	case exec.Not:
+		return asCondition(e.Args[0], !negate)
+	case exec.Junction:
+		op.Or = op.Or != negate
+		junction := exec.New(op, types.Bool, e.Args...)
+		return foldJunction(junction, op, func(arg *exec.Expr) *exec.Expr { return asCondition(arg, negate) })
+	}
+	switch v, isConst := e.Constant(); {
+	case isConst:
+		return constantLike(e, types.NewBool(!v.IsNull() && v.Bool() != negate))
+	case negate:
+		return exec.New(exec.Not{}, types.Bool, e)
+	}
+	return e
 }
 
 // cheapestFirst orders conditions so that a paid one sees the fewest rows.
@@ -166,5 +187,15 @@ func cheapestFirst(conditions []*exec.Expr) []*exec.Expr {
 			plain = append(plain, c)
 		}
 	}
+	slices.SortStableFunc(paid, func(a, b *exec.Expr) int { return paidParts(a) - paidParts(b) })
 	return slices.Concat(plain, costly, paid)
+}
+
+func paidParts(e *exec.Expr) (count int) {
+	e.Walk(func(part *exec.Expr) {
+		if part.OwnEffects().Paid {
+			count++
+		}
+	})
+	return count
 }

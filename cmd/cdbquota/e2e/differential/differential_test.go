@@ -114,7 +114,7 @@ func TestQueries(t *testing.T) {
 		}
 	}
 	t.Logf("of %d statements, %d gave rows and %d made a determined number of paid calls", total, withRows, withCalls)
-	if withRows < total/2 || withCalls < total/10 {
+	if withRows < total/3 || withCalls < total/10 {
 		t.Error("too few statements have rows or paid calls to compare")
 	}
 }

@@ -9,7 +9,8 @@ import (
 )
 
 // In a template {i}, {t}, {b} and {d} are expressions of each kind, {k} is one of
-// the wanted kind, and {x} one of a kind drawn once for the template. A capital
+// the wanted kind, {x} one of a kind drawn once for the template, and {c} an
+// integer column. A capital
 // marks an operand that PostgreSQL may copy. No template can fail when it runs,
 // since which rows an expression meets depends on the plan.
 var (
@@ -20,11 +21,11 @@ var (
 		boolean: {
 			"({x} = {x})", "({x} = {x})", "({x} <> {x})", "({x} < {x})", "({x} >= {x})", "({i} <= {d})", "({b} AND {b})", "({b} OR {b})", "(NOT {b})",
 			"({x} IS NULL)", "({x} IS NOT NULL)", "({x} IS DISTINCT FROM {x})", "({b} IS NOT TRUE)", "({I} BETWEEN {i} AND {i})", "({i} IN (1, 3))",
-			"({X} NOT IN ({X}, {X}))", "({i} = ANY (ARRAY[{i}, {i}]))", "({t} LIKE 'a%')", "(({I}, {T}) < ({I}, {T}))", "(({i}, {x}) = ({i}, {x}))",
+			"({X} NOT IN ({X}, {X}))", "({i} = ANY (ARRAY[{i}, {i}]))", "({t} LIKE 'a%')", "(({c}, {T}) < ({c}, {T}))", "(({i}, {x}) = ({i}, {x}))",
 		},
 	}
 	choices = []string{
-		"CASE WHEN {b} THEN {k} ELSE {k} END", "CASE WHEN {b} THEN {k} WHEN {b} THEN {k} END", "CASE {i} WHEN 1 THEN {k} WHEN {i} THEN {k} END",
+		"CASE WHEN {b} THEN {k} ELSE {k} END", "CASE WHEN {b} THEN {k} WHEN {b} THEN {k} END", "CASE {c} WHEN 1 THEN {k} WHEN {i} THEN {k} END",
 		"coalesce({k}, {k})", "nullif({k}, {k})", "greatest({k}, {k})",
 	}
 	aggregates = [kindCount][]string{
@@ -38,6 +39,9 @@ var (
 func (g *generator) expand(template string, k kind, s scope) string {
 	kinds := map[string]kind{"i": integer, "t": text, "b": boolean, "d": decimal, "k": k, "x": g.kind()}
 	return fill(template, func(name string) string {
+		if name == "c" {
+			return g.integerColumn(s)
+		}
 		if lower := strings.ToLower(name); lower != name {
 			return g.expr(kinds[lower], s.deeper().undetermined())
 		}
@@ -63,6 +67,14 @@ func (g *generator) expr(k kind, s scope) string {
 
 func ofKind(k kind, columns []column) []column {
 	return slices.DeleteFunc(slices.Clone(columns), func(c column) bool { return c.kind != k })
+}
+
+// integerColumn is for where the two servers fold constants differently.
+func (g *generator) integerColumn(s scope) string {
+	if own := ofKind(integer, s.own); len(own) > 0 {
+		return pick(g, own...).sql
+	}
+	return "length(current_user::text) * 0"
 }
 
 func (g *generator) leaf(k kind, s scope) string {

@@ -75,6 +75,7 @@ func (g *generator) selection(s scope, want shape) string {
 	distinct := !want.oneRow && g.chance(12)
 	// Targets that are not sort keys are computed after the sort, only for the rows that the limit reads.
 	byInputs := !distinct && len(rows.own) > 0 && g.chance(70)
+	before := g.calls
 	targets, windowed := g.targets(rows, want.kinds, byInputs && s.determined)
 	keys := g.positions(len(want.kinds))
 	if byInputs && !windowed {
@@ -88,6 +89,8 @@ func (g *generator) selection(s scope, want shape) string {
 	case distinct:
 		head += "DISTINCT "
 	case byInputs && !windowed && !limited && g.chance(10):
+		// A subquery among the targets runs before or after the sort, by its estimated cost.
+		g.loose = g.loose || g.calls > before && strings.Contains(list(targets), "SELECT")
 		first, _, _ := strings.Cut(keys[0], " DESC")
 		head += "DISTINCT ON (" + strings.TrimSuffix(first, " NULLS FIRST") + ") "
 	case !limited && !want.sorted && g.chance(85):
@@ -118,11 +121,19 @@ func (g *generator) where(s scope, joins, sourcePays bool) string {
 		s = s.undetermined()
 		g.loose = g.loose || sourcePays
 	}
-	condition := g.expr(boolean, s)
+	condition := g.condition(s)
 	if g.chance(30) {
 		condition = fmt.Sprintf("%s %s %s AND %s", pick(g, ofKind(integer, s.own)...).sql, pick(g, "=", "<", "<=", ">="), g.leaf(integer, scope{outer: s.outer}), condition)
 	}
 	return " WHERE " + condition
+}
+
+// condition notes that several paid conjuncts are tested in the order of their estimated costs.
+func (g *generator) condition(s scope) string {
+	before := g.calls
+	sql := g.expr(boolean, s)
+	g.loose = g.loose || g.calls > before+1
+	return sql
 }
 
 // group returns GROUP BY and HAVING, and the scope of the groups.
@@ -143,7 +154,7 @@ func (g *generator) group(rows scope, keyed bool) (clauses string, s scope) {
 	if !keyed {
 		clauses += " HAVING count(*) >= 0"
 	} else if g.chance(30) {
-		clauses += " HAVING " + g.expr(boolean, having.deeper())
+		clauses += " HAVING " + g.condition(having.deeper())
 	}
 	return clauses, s
 }

@@ -2,11 +2,17 @@ package faults
 
 import (
 	"net/http"
+	"path/filepath"
 	"testing"
 
 	"golang.org/x/sys/unix"
 
 	"cdbquota/cmd/cdbquota/e2e/harness"
+)
+
+const (
+	geocode          = "cdb_geocode_street_point('1 Quay Street')"
+	storedAndCharged = "SELECT count(*), (SELECT used FROM cdb_quotas WHERE service = 'hires_geocoder') FROM t"
 )
 
 // setRoom makes the kernel refuse the server's writes beyond an offset, which
@@ -20,7 +26,7 @@ func setRoom(t *testing.T, s *harness.Server, bytes uint64) {
 }
 
 func TestFullDiskGivesNothingAwayAndPasses(t *testing.T) {
-	const diskFull, geocode = "53100", "cdb_geocode_street_point('1 Quay Street')"
+	const diskFull = "53100"
 	metrics := harness.FreeAddr(t)
 	s := harness.Start(t, "--metrics", metrics)
 	conn := s.Demo().Connect(t)
@@ -38,6 +44,9 @@ func TestFullDiskGivesNothingAwayAndPasses(t *testing.T) {
 	conn.WantError(diskFull, "INSERT INTO t VALUES (NULL)")
 	conn.WantError(diskFull, "SELECT cdb_create_user('bob', 'demo', 'bob')")
 	s.Demo().Connect(t).Want("1|t|1", "SELECT count(*), cdb_enough_quota('hires_geocoder', 99), (SELECT count(*) FROM cdb_users) FROM t")
+	backup := filepath.Join(t.TempDir(), "backup.zip")
+	harness.Subcommand(t, "backup", "--data", s.Data, backup).Output(t)
+	harness.Restore(t, backup).Demo().Connect(t).Want("1|1", storedAndCharged)
 
 	setRoom(t, s, unix.RLIM_INFINITY)
 	conn.Exec("INSERT INTO t VALUES (" + geocode + ")")
@@ -47,5 +56,19 @@ func TestFullDiskGivesNothingAwayAndPasses(t *testing.T) {
 	s.Kill()
 	s.Check()
 	s.Start()
-	s.Demo().Connect(t).Want("2|2", "SELECT count(*), (SELECT used FROM cdb_quotas WHERE service = 'hires_geocoder') FROM t")
+	s.Demo().Connect(t).Want("2|2", storedAndCharged)
+}
+
+func TestServerStartsOnAFullDisk(t *testing.T) {
+	s := harness.Start(t)
+	s.Demo().Connect(t).Exec("CREATE TABLE t AS SELECT " + geocode + " AS the_geom")
+	s.Kill()
+	s.Program = []string{"sh", "-c", `ulimit -S -f 0 && exec "$0" "$@"`, harness.Binary(t)}
+	s.Start()
+	conn := s.Demo().Connect(t)
+	conn.WantError("53100", "SELECT "+geocode)
+	conn.Want("1|1", storedAndCharged)
+	setRoom(t, s, unix.RLIM_INFINITY)
+	conn.Exec("INSERT INTO t VALUES (" + geocode + ")")
+	conn.Want("2|2", storedAndCharged)
 }

@@ -3,6 +3,7 @@ package harness
 import (
 	"os"
 	"regexp"
+	"strings"
 	"testing"
 )
 
@@ -29,16 +30,36 @@ func Workflow(t testing.TB) string {
 	return CodeBlocks(t, "README.md", "sql")[0]
 }
 
-// RunWorkflow plays the README's workflow through psql, in a folder that has
-// testdata/landmarks.csv, and checks that exactly its results were charged.
+// PlayWorkflow feeds the README's workflow to a psql that prints bare rows, in a
+// folder that has testdata/landmarks.csv, and checks that it prints what the README says.
+func PlayWorkflow(t testing.TB, psql Command) {
+	t.Helper()
+	var want []string
+	psql.Stdin = Workflow(t)
+	for _, step := range StepsOf(psql.Stdin) {
+		want = append(want, step.want...)
+	}
+	if got, want := psql.Output(t), strings.Join(want, "\n")+"\n"; got != want {
+		t.Errorf("psql printed:\n%sand the README says:\n%s", got, want)
+	}
+}
+
+// RunWorkflow plays the README's workflow in a folder, and then checks what outlives a crash.
 func (s *Server) RunWorkflow(dir string) {
 	s.t.Helper()
-	psql := s.Demo().Psql(Workflow(s.t))
+	psql := s.Demo().Psql("")
 	psql.Dir = dir
-	psql.Output(s.t)
+	PlayWorkflow(s.t, psql)
+	s.WantWorkflowKept()
+}
+
+// WantWorkflowKept kills and restarts a server that has run the workflow, and
+// checks that its results are there and that exactly they were charged.
+func (s *Server) WantWorkflowKept() {
+	s.t.Helper()
 	s.Restart()
 	conn := s.Demo().Connect(s.t)
 	defer conn.Close()
-	conn.Want("12|11|11", "SELECT count(*), count(address), count(the_geom) FROM landmarks")
+	conn.Want("12|11|11|33", "SELECT count(*), count(address), count(the_geom), (SELECT count(the_geom) FROM walks) FROM landmarks")
 	conn.Want("isolines|33\nhires_geocoder|11", "SELECT service, used_quota FROM cdb_service_quota_info() WHERE used_quota > 0")
 }

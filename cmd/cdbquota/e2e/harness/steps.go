@@ -14,11 +14,16 @@ type Step struct {
 	want []string
 }
 
-// Steps returns the statements of a page's SQL blocks. Each ends with a line that ends in a semicolon.
-func Steps(t testing.TB, page string) (steps []Step) {
+// Steps returns the statements of a page's SQL blocks.
+func Steps(t testing.TB, page string) []Step {
 	t.Helper()
+	return StepsOf(strings.Join(CodeBlocks(t, page, "sql"), ""))
+}
+
+// StepsOf returns the statements of a script. Each ends with a line that ends in a semicolon.
+func StepsOf(script string) (steps []Step) {
 	user, sql := "demo", ""
-	for line := range strings.Lines(strings.Join(CodeBlocks(t, page, "sql"), "")) {
+	for line := range strings.Lines(script) {
 		line = strings.TrimSuffix(line, "\n")
 		if name, ok := strings.CutPrefix(line, "-- as "); ok {
 			user = name

@@ -5,12 +5,16 @@ package install
 
 import (
 	"os"
+	"os/exec"
 	"path/filepath"
 	"regexp"
 	"strings"
+	"syscall"
 	"testing"
 
 	"cdbquota/cmd/cdbquota/e2e/harness"
+	"cdbquota/store/pgtest"
+	"cdbquota/store/pgtest/proc"
 )
 
 func run(t *testing.T, dir string, args ...string) string {
@@ -49,9 +53,32 @@ func works(t *testing.T, binary, manualDir string) {
 	s.RunWorkflow(manualDir)
 }
 
+// makeRunWorks pastes the line that "make run" prints. Only the port is not the README's.
+func makeRunWorks(t *testing.T, source string) {
+	addr := harness.FreeAddr(t)
+	cmd := exec.Command("make", "run")
+	cmd.Dir, cmd.Env = source, append(pgtest.Environ(), "MAKEFLAGS=", "CDBQUOTA_LISTEN="+addr)
+	process, err := proc.Start(cmd)
+	harness.Must(t, err)
+	// make passes the signal on to the server.
+	defer func() { _ = process.Stop(syscall.SIGTERM) }()
+	psqlLine := regexp.MustCompile(`psql (\S+)\n`)
+	harness.Eventually(t, "the psql line is printed", func() bool { return psqlLine.MatchString(process.Output()) || process.Ended() })
+	line := psqlLine.FindStringSubmatch(process.Output())
+	if line == nil || !strings.Contains(harness.CodeBlocks(t, "README.md", "sh")[0], "psql "+strings.Replace(line[1], addr, "127.0.0.1:5455", 1)) {
+		t.Fatalf("make run did not print the README's line:\n%s", process.Output())
+	}
+	harness.PlayWorkflow(t, harness.Command{Args: []string{pgtest.Program("psql"), "-XAtq", line[1]}, Dir: source})
+	if changes := run(t, source, "git", "status", "--porcelain"); changes != "" {
+		t.Errorf("building and running changed the checkout:\n%s", changes)
+	}
+}
+
 func TestEachWayOfInstalling(t *testing.T) {
 	source, prefix := clone(t), t.TempDir()
 	run(t, source, "make", "install", "dist", "PREFIX="+prefix)
+
+	t.Run("make run", func(t *testing.T) { makeRunWorks(t, source) })
 
 	t.Run("clone", func(t *testing.T) { works(t, filepath.Join(prefix, "bin", "cdbquota"), source) })
 

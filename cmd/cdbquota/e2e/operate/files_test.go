@@ -65,6 +65,7 @@ func TestDamagedOrNewerFilesAreRefusedAndKept(t *testing.T) {
 					t.Fatalf("want a refusal that names the file and says %q", words)
 				}
 				harness.Subcommand(t, "check", "--data", s.Data).WantFailure(t, words)
+				harness.Subcommand(t, "backup", "--data", s.Data, filepath.Join(t.TempDir(), "backup.zip")).WantFailure(t, words)
 				if after, _ := os.ReadFile(path); !bytes.Equal(before, after) {
 					t.Error("the file was changed")
 				}
@@ -88,6 +89,21 @@ func TestCheckFindsAChangedRowAndALostLedger(t *testing.T) {
 	check.WantFailure(t, "no ledger.db")
 	if err := s.TryStart(); err == nil || !strings.Contains(s.Log(), "no ledger.db") {
 		t.Error("the server did not refuse tables without their ledger")
+	}
+}
+
+func TestTheLedgerOutlivesItsTables(t *testing.T) {
+	t.Parallel()
+	s := harness.Start(t)
+	s.Demo().Connect(t).Exec(shopsSQL)
+	s.Stop()
+	harness.Must(t, os.Remove(filepath.Join(s.Data, "tables.db")))
+	backup := filepath.Join(t.TempDir(), "backup.zip")
+	harness.Subcommand(t, "backup", "--data", s.Data, backup).Output(t)
+	s = harness.Restore(t, backup)
+	harness.Eventually(t, "the loss is logged", func() bool { return strings.Contains(s.Log(), "tables is missing") })
+	if used := s.Demo().Connect(t).Used("hires_geocoder"); used != 30 {
+		t.Errorf("used = %d, want 30", used)
 	}
 }
 

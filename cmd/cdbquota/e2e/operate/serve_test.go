@@ -41,6 +41,8 @@ func TestBadSettingsStopTheStartBeforeAnyFileIsMade(t *testing.T) {
 		"--listen 127.0.0.1":                          "--listen",
 		"--tls-cert a.pem":                            "go together",
 		"--tls-cert a.pem --tls-key a.key":            "a.pem",
+		"--metrics 9455":                              "--metrics",
+		"--data=":                                     "--data is empty",
 		"--max-memory lots":                           "not a size",
 		"--max-connections 0":                         "--max-connections must be more than zero",
 		"--max-depth 5000":                            "at most 1000",
@@ -61,19 +63,49 @@ func TestEveryFlagHasAnEnvironmentTwin(t *testing.T) {
 		}
 	}
 	s := harness.NewServer(t)
-	s.Env = append(s.Env, "CDBQUOTA_DEMO=true", "CDBQUOTA_MAX_STATEMENT=1kB")
+	s.Env = append(s.Env, "CDBQUOTA_DEMO=true", "CDBQUOTA_MAX_STATEMENT=1kB", "CDBQUOTA_MAX_MEMORY=")
 	s.Start()
 	s.Demo().Connect(t).WantError("54000", "SELECT '"+strings.Repeat("x", 1000)+"'")
 }
 
-func TestDataFolderIsPrivateAndServesOneServer(t *testing.T) {
-	s := harness.Start(t)
-	harness.Must(t, filepath.Walk(s.Data, func(path string, info fs.FileInfo, err error) error {
+func TestHelpAndVersion(t *testing.T) {
+	for args, words := range map[string]string{
+		"": "reset-password", "help": "reset-password", "help backup": "backup <file>", "version": "cdbquota ", "--version": "cdbquota ",
+	} {
+		if output := harness.Subcommand(t, strings.Fields(args)...).Output(t); !strings.Contains(output, words) {
+			t.Errorf("cdbquota %s printed %s", args, output)
+		}
+	}
+}
+
+func TestAMisplacedURLIsQuotedWithoutItsPassword(t *testing.T) {
+	for url, shown := range map[string]string{
+		"postgres://ann:sec@ret@127.0.0.1/db":              "postgres://ann:***@127.0.0.1/db\n",
+		"postgres://127.0.0.1/db?password=secret&user=ann": "postgres://127.0.0.1/db?password=***&user=ann\n",
+	} {
+		harness.Subcommand(t, "migrate-ledger", url).WantFailure(t, shown)
+	}
+}
+
+func wantPrivate(t *testing.T, folder string) {
+	t.Helper()
+	harness.Must(t, filepath.Walk(folder, func(path string, info fs.FileInfo, err error) error {
 		if err == nil && info.Mode().Perm()&0o077 != 0 {
 			t.Errorf("%s has mode %v", path, info.Mode())
 		}
 		return err
 	}))
+}
+
+func TestDataFolderIsPrivateAndServesOneServer(t *testing.T) {
+	s := harness.Start(t)
+	wantPrivate(t, s.Data)
+	s.Kill()
+	for _, name := range []string{".", "ledger.db", "tables.db"} {
+		harness.Must(t, os.Chmod(filepath.Join(s.Data, name), 0o755))
+	}
+	s.Start()
+	wantPrivate(t, s.Data)
 	for _, args := range [][]string{{"serve", "--listen", harness.FreeAddr(t)}, {"check"}, {"reset-password"}} {
 		harness.Subcommand(t, append(args, "--data", s.Data)...).WantFailure(t, "already running")
 	}
@@ -168,6 +200,7 @@ func TestMetricsAndLogs(t *testing.T) {
 		`cdbquota_quota_used{org="acme",quota="hires_geocoder"} 3`, `cdbquota_quota_limit{org="acme",quota="hires_geocoder"} 3`,
 		`cdbquota_charged_credits_total{quota="hires_geocoder"} 3`, `cdbquota_refusals_total{name="hires_geocoder",reason="quota"} 1`,
 		`cdbquota_provider_call_seconds_count{operation="geocode",provider="stub"} 3`,
+		`cdbquota_provider_errors_total{operation="geocode",provider="stub"} 0`, `cdbquota_quota_used{org="acme",quota="routing"} 0`,
 		`cdbquota_ledger_commit_failures_total 0`, `cdbquota_connections 1`, `cdbquota_healthy 1`, `cdbquota_organizations 1`,
 	} {
 		harness.Eventually(t, "/metrics shows "+series, func() bool {

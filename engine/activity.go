@@ -90,10 +90,17 @@ func (s *Session) IdleTimeout() (time.Duration, *sqlerr.Error) {
 		timeout = 0 // it waits for COPY data
 	}
 	limit := s.engine.config.Limits.IdleInTransaction
-	if s.xact.tx != nil && s.xact.tx.HoldsLocks() && (timeout == 0 || timeout > limit) {
+	if s.holdsLocks() && (timeout == 0 || timeout > limit) {
 		timeout = limit
 	}
 	return timeout, errIdleInXact
+}
+
+func (s *Session) holdsLocks() bool { return s.xact.tx != nil && s.xact.tx.HoldsLocks() }
+
+// MayBlockOthers reports whether the session holds table locks or may hold credits.
+func (s *Session) MayBlockOthers() bool {
+	return s.holdsLocks() || s.running.plan != nil && s.running.plan.paid
 }
 
 // enter marks the start of work that can be canceled. shown is the text that

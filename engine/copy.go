@@ -164,7 +164,10 @@ func (s *Session) unloadRows(rows rowSource, fields []types.Field, options *copy
 	if err == nil {
 		err = s.drain(rows, func(row []types.Value) error {
 			count++
-			if buf, err = writer.AppendRow(buf, row); err != nil {
+			if err = s.fitsOutput(row); err == nil {
+				buf, err = writer.AppendRow(buf, row)
+			}
+			if err != nil {
 				return err
 			}
 			return send()

@@ -57,6 +57,9 @@ func (s *Session) bindDeclare(stmt *pg_query.DeclareCursorStmt, params query.Par
 		if err := s.addPortal(stmt.Portalname, cursor); err != nil {
 			return nil, err
 		}
+		if err := s.charge(&cursor.bytes, p.constantBytes); err != nil {
+			return nil, err
+		}
 		run.drain = false
 		return &finished{tag: "DECLARE CURSOR"}, s.onAccountOf(cursor, func() error { return s.open(cursor, run) })
 	}

@@ -52,7 +52,7 @@ func (s *Session) DescribeStatement(name string) (paramOIDs []uint32, shape Shap
 	}
 	defer s.guard(&err, p.text)
 	s.beginNow()
-	bound, err := s.planOf(&p.statement)
+	bound, err := s.planAhead(p.script, &p.statement)
 	if err != nil {
 		return nil, Shape{}, err
 	}
@@ -82,7 +82,7 @@ func (s *Session) Bind(b Binding) (err error) {
 			"bind message supplies %d parameters, but prepared statement %q requires %d", len(b.Params), b.Statement, want)
 	}
 	p := &portal{script: source.script, statement: &source.statement, formats: b.ResultFormats}
-	if p.plan, err = s.planOf(p.statement); err != nil {
+	if p.plan, err = s.planAhead(p.script, p.statement); err != nil {
 		return err
 	}
 	if p.params, err = s.parseParams(source.params.Types, b); err != nil {

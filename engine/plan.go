@@ -4,6 +4,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"time"
 
 	pg_query "github.com/pganalyze/pg_query_go/v5"
 
@@ -43,6 +44,9 @@ type plan struct {
 	reusable bool
 	schema   *schema.Schema
 	planning settings.Planning
+
+	// constantBytes is the size of the large values that planning computed.
+	constantBytes int64
 }
 
 // execution is what one run of a plan is given.
@@ -91,19 +95,38 @@ func (s *Session) planOf(st *statement) (*plan, error) {
 	// Read before binding, so that a change made meanwhile shows as a stale plan.
 	current := s.Schema()
 	old := st.plan
-	if old != nil && old.reusable && old.schema == current && old.planning == s.values.Planning {
+	if s.holds(old, current) {
 		return old, nil
 	}
+	// What binding takes is counted again by each holder of the plan.
+	account := s.running
+	before := account.bytes
+	defer func() { _ = s.charge(&account.bytes, before-account.bytes) }() // a refund cannot fail
 	p, err := s.bind(st.node, st.params)
 	if err != nil {
 		return nil, err
 	}
-	p.schema, p.planning = current, s.values.Planning
+	p.schema, p.planning, p.constantBytes = current, s.values.Planning, account.bytes-before
 	if st.fixed && !sameColumns(old.shape, p.shape) {
 		return nil, errResultChanged()
 	}
 	st.plan = p
 	return p, nil
+}
+
+func (s *Session) holds(p *plan, current *schema.Schema) bool {
+	return p != nil && p.reusable && p.schema == current && p.planning == s.values.Planning
+}
+
+// planAhead is planOf for the messages that come before Execute. Binding can
+// take long, so it counts as a statement that can be canceled.
+func (s *Session) planAhead(sc *script, st *statement) (*plan, error) {
+	if !s.activity.running && !s.holds(st.plan, s.Schema()) {
+		s.enter(sc.shown)
+		defer func() { s.leave(time.Now()) }()
+		s.startTimer()
+	}
+	return s.planOf(st)
 }
 
 func sameColumns(a, b Shape) bool {

@@ -24,7 +24,7 @@ type prepared struct {
 // addPrepared binds the one statement of sc and enters it under a name.
 func (s *Session) addPrepared(name string, sc *script, fromSQL bool) error {
 	source := &sc.statements[0]
-	bound, err := s.planOf(source)
+	bound, err := s.planAhead(sc, source)
 	if err != nil {
 		return err
 	}
@@ -42,7 +42,7 @@ func (s *Session) addPrepared(name string, sc *script, fromSQL bool) error {
 		node: source.node, params: query.Params{Types: paramTypes}, plan: bound, fixed: queryCommand(source.node) != "",
 	}}
 	if name != "" {
-		if err := s.charge(&p.bytes, planBytes(sc.text)+int64(len(name))); err != nil {
+		if err := s.charge(&p.bytes, planBytes(sc.text)+bound.constantBytes+int64(len(name))); err != nil {
 			return err
 		}
 	}

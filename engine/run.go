@@ -164,6 +164,9 @@ func errReadOnly(command string) error {
 
 func (s *Session) open(p *portal, run execution) error {
 	p.broken = true // until it is known to have started
+	if err := s.Grow(p.plan.constantBytes); err != nil {
+		return err
+	}
 	rows, err := p.plan.open(s, run)
 	if err == nil {
 		p.rows, p.broken = rows, false
@@ -185,11 +188,24 @@ func (s *Session) send(p *portal, maxRows int64) (tag string, suspended bool, er
 		if row == nil {
 			return p.tag(sent), false, nil
 		}
-		if err := s.client.Row(shape, row); err != nil {
+		if err = s.fitsOutput(row); err == nil {
+			err = s.client.Row(shape, row)
+		}
+		if err != nil {
 			return "", false, err
 		}
 	}
 	return "", true, nil
+}
+
+// fitsOutput refuses a row that is too large to encode. Its columns may all
+// share one value, so nothing has counted them yet.
+func (s *Session) fitsOutput(row []types.Value) error {
+	const smallBytes, copies = 64 << 10, 2
+	if bytes := types.Bytes(row); bytes > smallBytes {
+		return s.Fits(copies * bytes)
+	}
+	return nil
 }
 
 // tag returns the command tag. That of a resumed SELECT counts the last batch only.

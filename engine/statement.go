@@ -114,6 +114,9 @@ func (c *statementCache) offer(key cacheKey, sc *script) {
 		if execute, _ := findExecute(sc.statements[i].node); execute != nil {
 			return
 		}
+		if sc.statements[i].plan.constantBytes > cacheBytes {
+			return
+		}
 	}
 	hash := maphash.String(cacheSeed, key.text)
 	slot, mark := &c.seen[hash%cacheEntries], uint32(hash>>32)

@@ -152,6 +152,7 @@ func (s *Session) Abort() {
 	default:
 		x.failed = true
 		s.undoAll()
+		x.modes = s.defaultModes() // as in PostgreSQL, AND CHAIN does not carry them past an error
 	}
 	s.leave(time.Time{})
 }

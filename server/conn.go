@@ -215,7 +215,8 @@ func (c *conn) reportSettings() {
 
 func (c *conn) sendFatal(cause error) {
 	c.out.report(severityFatal, sqlerr.From(cause), c.charset())
-	_ = c.send() // the connection ends either way
+	c.loggedIn = false // so the write has a deadline
+	_ = c.send()       // the connection ends either way
 }
 
 func (c *conn) charset() *charset.Charset {

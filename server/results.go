@@ -48,7 +48,8 @@ func (c *conn) send() error {
 	if c.out.err != nil {
 		c.socket.writeFailed = true // a message is missing, so the rest would mislead
 	}
-	err := c.socket.write(c.out.buf)
+	// A client that is in nobody's way may read as slowly as it likes.
+	err := c.socket.write(c.out.buf, c.loggedIn && !c.session.MayBlockOthers())
 	c.out.buf = c.out.buf[:0]
 	return err
 }

@@ -40,8 +40,8 @@ type Limits struct {
 	// Connections bounds the clients that are logged in.
 	Connections  int
 	LoginTimeout time.Duration
-	// StallTimeout closes a connection whose client stops reading, or stops in
-	// the middle of a message.
+	// StallTimeout closes a connection whose client stops in the middle of a
+	// message, or stops reading while it holds locks or credits.
 	StallTimeout time.Duration
 	// FailedLoginDelay is the wait before a wrong password is reported.
 	FailedLoginDelay time.Duration

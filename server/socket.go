@@ -67,9 +67,10 @@ func (s *socket) read(p []byte, deadline time.Time, late *sqlerr.Error) (int, er
 	return 0, errClientGone
 }
 
-func (s *socket) write(data []byte) error {
+// write gives up on a client that stalls, unless it is told to be patient.
+func (s *socket) write(data []byte, patient bool) error {
 	for len(data) > 0 && !s.writeFailed {
-		s.extendWriteDeadline()
+		s.setWriteDeadline(patient)
 		n, err := s.stream.Write(data[:min(len(data), writeChunkBytes)])
 		data, s.writeFailed = data[n:], err != nil
 	}
@@ -79,13 +80,17 @@ func (s *socket) write(data []byte) error {
 	return nil
 }
 
-// extendWriteDeadline sets it a little beyond the stall timeout, so that most
-// writes need not touch the timer.
-func (s *socket) extendWriteDeadline() {
-	if time.Until(s.writeDeadline) >= s.stallTimeout {
+// setWriteDeadline sets none, or one a little beyond the stall timeout, so that
+// most writes need not touch the timer.
+func (s *socket) setWriteDeadline(patient bool) {
+	switch {
+	case patient && s.writeDeadline.IsZero(), !patient && time.Until(s.writeDeadline) >= s.stallTimeout:
 		return
+	case patient:
+		s.writeDeadline = time.Time{}
+	default:
+		s.writeDeadline = time.Now().Add(s.stallTimeout + s.stallTimeout/16)
 	}
-	s.writeDeadline = time.Now().Add(s.stallTimeout + s.stallTimeout/16)
 	_ = s.raw.SetWriteDeadline(s.writeDeadline)
 	if s.interrupted.Load() {
 		s.interrupt(nil)

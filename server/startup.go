@@ -104,13 +104,13 @@ func (c *conn) negotiate() (map[string]string, error) {
 func (c *conn) answerEncryption(code uint32) error {
 	config := c.server.config.TLS
 	if code != codeTLS || config == nil {
-		return c.socket.write([]byte{'N'})
+		return c.socket.write([]byte{'N'}, false)
 	}
 	// Bytes read ahead of the handshake would pass for encrypted ones.
 	if c.frames.in.Buffered() > 0 {
 		return violation("received unencrypted data after SSL request")
 	}
-	if err := c.socket.write([]byte{'S'}); err != nil {
+	if err := c.socket.write([]byte{'S'}, false); err != nil {
 		return err
 	}
 	if err := c.socket.startTLS(config); err != nil {

@@ -27,7 +27,7 @@ func (r *delimitedReader) checkHeader() error {
 			WithHint("%s", cmp.Or(r.delimiterHint(), "It is probably a title. "+removeTitle))
 	}
 	if order := r.namedColumns(); order != nil && !r.isHeader() {
-		return badFormat("the header line has the table's columns in another order").
+		return badFormat("the header line has only some of the table's columns, or has them in another order").
 			WithHint("List them as the file does: COPY %s (%s).", parse.QuoteIdent(r.Table), strings.Join(order, ", "))
 	}
 	return nil

@@ -28,7 +28,9 @@ type lineReader struct {
 	isUTF16 bool
 	// sawLegacyText is true once a line has shown that the file is not UTF-8.
 	sawLegacyText bool
-	raw           []byte
+	// sawUTF8Text is true once a line has had UTF-8 beyond ASCII.
+	sawUTF8Text bool
+	raw         []byte
 }
 
 // line is one line of a file. Its ending is empty for a last line that has none.
@@ -118,7 +120,11 @@ func (r *lineReader) decode(raw string) (string, error) {
 		return "", sqlerr.New(sqlerr.CharacterNotInRepertoire, `invalid byte sequence for encoding "UTF-16"`).
 			WithHint(saveAsUTF8)
 	case text == raw:
+		r.sawUTF8Text = r.sawUTF8Text || utf8.RuneCountInString(text) < len(text)
 		return text, nil
+	case r.mixesInUTF8(raw):
+		return "", sqlerr.New(sqlerr.CharacterNotInRepertoire, "the data is partly UTF-8, but is being read as %s", r.charset.Name).
+			WithDetail("Its accented letters would be garbled.").WithHint(mendMixture)
 	case r.looksLikeUTF8(raw):
 		return "", sqlerr.New(sqlerr.CharacterNotInRepertoire, "the data is UTF-8, but is being read as %s", r.charset.Name).
 			WithDetail("Its accented letters would be garbled.").WithHint(useUTF8)
@@ -133,7 +139,17 @@ func (r *lineReader) decode(raw string) (string, error) {
 const (
 	saveAsUTF8 = `Save the file as "CSV UTF-8".`
 	useUTF8    = "Use ENCODING 'UTF8'."
+	// No one option reads a mixture right.
+	mendMixture = "The file mixes UTF-8 and another encoding. Load its parts apart, or retype the accented letters that an editor shows wrong."
 )
+
+// mixesInUTF8 finds a line of UTF-8 after lines in a Western code page. It goes
+// by accented letters and typographic marks, whose bytes spell no word there.
+func (r *lineReader) mixesInUTF8(raw string) bool {
+	western := r.charset.Encoding == charmap.Windows1252 || r.charset.Encoding == charmap.ISO8859_1 || r.charset.Encoding == charmap.ISO8859_15
+	return western && r.sawLegacyText && utf8.ValidString(raw) &&
+		strings.ContainsFunc(raw, func(c rune) bool { return 'À' <= c && c <= 'ÿ' || '–' <= c && c <= '…' })
+}
 
 // looksLikeUTF8 is for a line with more than ASCII. Real text in a code page is
 // almost never valid UTF-8; in a two-byte encoding, a character or two can be.
@@ -152,6 +168,8 @@ func (r *lineReader) encodingHint(raw string) string {
 		return "The line has a NUL byte, so the file may be UTF-16 with no byte-order mark. " + saveAsUTF8
 	case utf8.ValidString(raw):
 		return "The file seems to be UTF-8. " + useUTF8
+	case r.charset.Encoding == nil && r.sawUTF8Text:
+		return mendMixture
 	case r.charset.Encoding == nil:
 		return "The file is not UTF-8. Name its encoding: a spreadsheet on Windows usually needs ENCODING 'WIN1252'."
 	}

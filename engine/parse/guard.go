@@ -43,6 +43,8 @@ const (
 	// maxCopyBytes bounds the time of packing, which moves each subtree once for
 	// every level above it.
 	maxCopyBytes = 4 << 30
+	// maxRescanBytes bounds the time of scanning, which cannot be canceled either.
+	maxRescanBytes = 128 << 20
 )
 
 // size is what measure learns of a text.
@@ -97,7 +99,7 @@ func measure(text string, limits Limits) (size, error) {
 		return size{}, sqlerr.New(sqlerr.OutOfMemory, "statement has too many items to parse").
 			WithDetail("Its parse tree would take about %d bytes, and the limit is %d.", total.treeBytes, limits.MemoryBytes).
 			WithHint("Split the statement, or load the data with COPY.")
-	case g.copyBytes > maxCopyBytes:
+	case g.copyBytes > maxCopyBytes || lex.rescanBytes > maxRescanBytes:
 		return size{}, sqlerr.New(sqlerr.StatementTooComplex, "statement is nested too deeply for its length")
 	}
 	return total, nil

@@ -69,6 +69,7 @@ func TestDisguisedChainsAreRefused(t *testing.T) {
 		"between":        shape{"SELECT a", " BETWEEN 1 AND 2 IS NULL", "", ""}.times(600),
 		"case as label":  shape{"SELECT 1", " case" + unions + " end UNION SELECT 1", "", ""}.times(3),
 		"chains in turn": shape{"SELECT ", "(", "1", strings.Repeat("+1", 400) + ")"}.times(3),
+		"comments":       shape{"SELECT 1 ", "/*", "", "*/"}.times(1 << 20),
 		"long and deep":  shape{"SELECT ", "f(", "'" + strings.Repeat("x", 8<<20) + "'", ")"}.times(900),
 	} {
 		if _, err := SQL(text, DefaultLimits); !sqlerr.Is(err, sqlerr.StatementTooComplex) {

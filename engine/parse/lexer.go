@@ -27,6 +27,11 @@ type lexer struct {
 	offset int
 	// signsEnd is the end of a run of + and - known to be separate operators.
 	signsEnd int
+	// rescanBytes counts what PostgreSQL's scanner reads ahead and gives back: at
+	// each operator and comment, the rest of a run of operator characters, which
+	// ends at runEnd.
+	rescanBytes int64
+	runEnd      int
 }
 
 const (
@@ -110,6 +115,7 @@ func (l *lexer) skipBlockComment() {
 	for depth := 0; l.offset < len(l.text); {
 		switch {
 		case l.at("/*"):
+			l.countRescan()
 			depth++
 			l.offset += 2
 		case l.at("*/"):
@@ -165,7 +171,16 @@ func (l *lexer) skipDollar() {
 	l.offset = len(l.text) - len(after)
 }
 
+func (l *lexer) countRescan() {
+	l.runEnd = max(l.runEnd, l.offset)
+	for l.runEnd < len(l.text) && strings.IndexByte(operatorChars, l.text[l.runEnd]) >= 0 {
+		l.runEnd++
+	}
+	l.rescanBytes += int64(l.runEnd - l.offset)
+}
+
 func (l *lexer) skipOperator() {
+	l.countRescan()
 	start := l.offset
 	if l.offset++; start < l.signsEnd {
 		return

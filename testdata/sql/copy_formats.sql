@@ -64,7 +64,7 @@ not binary at all
 \.
 SELECT count(*) FROM t;
 -- Bad options.
-COPY t TO STDOUT (FORMAT json);
+COPY t TO STDOUT (FORMAT xlsx);
 COPY t TO STDOUT (COLOUR 'red');
 COPY t TO STDOUT (FORMAT csv, FORMAT text);
 COPY t TO STDOUT (FORMAT binary, DELIMITER ',');

@@ -6,11 +6,13 @@
 package bind
 
 import (
+	"context"
 	"slices"
 
 	pg_query "github.com/pganalyze/pg_query_go/v5"
 
 	"cdbquota/engine/fn"
+	"cdbquota/engine/parse"
 	"cdbquota/engine/query/exec"
 	"cdbquota/engine/query/plan"
 	"cdbquota/engine/schema"
@@ -141,10 +143,25 @@ func (b *binder) check(location int32, err error) {
 // grow counts the parts that binding makes. Views and stars multiply them
 // beyond what the length of the text bounds.
 func (b *binder) grow(parts int) {
+	b.stopIfCanceled()
 	const partBytes, partsPerCheck = 256, 4096
 	before := b.parts
 	if b.parts += int64(parts); b.parts/partsPerCheck != before/partsPerCheck {
 		b.check(-1, b.session.Fits(b.parts*partBytes))
+	}
+}
+
+// stopIfCanceled belongs before each search of a list that the text can make long.
+func (b *binder) stopIfCanceled() {
+	if ctx := b.session.Context(); ctx.Err() != nil {
+		b.check(-1, context.Cause(ctx))
+	}
+}
+
+// checkChain refuses a list whose every item adds a level to the plan.
+func (b *binder) checkChain(length int, items string) {
+	if length > parse.MaxDepth {
+		panic(b.errorf(-1, sqlerr.StatementTooComplex, "a statement cannot chain more than %d %s", parse.MaxDepth, items))
 	}
 }
 

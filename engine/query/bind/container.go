@@ -115,6 +115,7 @@ func fieldColumns(row *exec.Expr) []column {
 
 // indirection applies a path of field names and subscripts.
 func (b *binder) indirection(e *exec.Expr, path []*pg_query.Node) *exec.Expr {
+	b.checkChain(len(path), "subscripts and field names")
 	for len(path) > 0 {
 		var subscripts []*pg_query.A_Indices
 		for ; len(path) > 0 && path[0].GetAIndices() != nil; path = path[1:] {

@@ -23,6 +23,7 @@ func (it item) columns() []column { return it.relations[len(it.relations)-1].col
 
 // from binds a FROM list. target is the table of an UPDATE or a DELETE, or nil.
 func (b *binder) from(nodes []*pg_query.Node, target *relation) {
+	b.checkChain(len(nodes), "items of FROM")
 	l := b.level
 	var relations []*relation
 	if target != nil {

@@ -27,6 +27,9 @@ func (b *binder) groupKeys(nodes []*pg_query.Node) (keys []*exec.Expr) {
 				keys = append(keys, key)
 			}
 		}
+		if len(keys) > maxColumns {
+			panic(b.errorf(-1, sqlerr.TooManyColumns, "GROUP BY can have at most %d entries", maxColumns))
+		}
 	}
 	return keys
 }
@@ -76,7 +79,7 @@ func (b *binder) group(q *plan.Query, keys []*exec.Expr) {
 }
 
 func (g *grouping) swap(e *exec.Expr) *exec.Expr {
-	if isAggregate(e) {
+	if g.stopIfCanceled(); isAggregate(e) {
 		return like(e, g.aggregate(e))
 	}
 	slot, isColumn := e.Slot()

@@ -76,6 +76,7 @@ func (s *stager) lower(e *exec.Expr) (_ *exec.Expr, depth int) {
 		stage.Shared, value.ref, value.depth = append(stage.Shared, column), column.Ref(), depth
 		return value.ref, depth
 	}
+	s.stopIfCanceled()
 	at := slices.IndexFunc(stage.Sets, func(call exec.SetCall) bool { return s.merge && exec.Equal(call.Expr, e) })
 	if at < 0 {
 		at, stage.Sets = len(stage.Sets), append(stage.Sets, setCall(s.Layout.Slot(), e))

@@ -168,6 +168,7 @@ func (b *binder) computeWindows(q *plan.Query) {
 }
 
 func (b *binder) addWindowCall(q *plan.Query, s *summary, args []*exec.Expr, keys *[]exec.Assignment) {
+	b.stopIfCanceled()
 	input := func(e *exec.Expr) exec.Assignment {
 		q.WindowInputs = append(q.WindowInputs, exec.Assignment{Slot: b.Layout.Slot(), Expr: e})
 		return q.WindowInputs[len(q.WindowInputs)-1]

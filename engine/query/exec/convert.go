@@ -35,6 +35,9 @@ func (TextCast) Eval(r *Run, e *Expr) (types.Value, error) {
 	if err != nil || v.IsNull() {
 		return types.Null, err
 	}
+	if err := r.Session.Fits(v.Bytes()); err != nil {
+		return types.Null, err
+	}
 	env := r.Session.Env()
 	text := e.Args[0].Type.AppendText(env, nil, v)
 	if err := r.Session.Fits(int64(len(text))); err != nil {

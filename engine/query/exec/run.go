@@ -111,6 +111,8 @@ type Run struct {
 	writes  []*tableWrites
 	probing *aheadRow
 	ticks   uint32
+	// holds is true once a call has had a large result.
+	holds bool
 }
 
 // NewRun returns the state for one execution of a plan of that size.

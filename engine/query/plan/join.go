@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"maps"
 	"slices"
 
 	"cdbquota/engine/query/exec"
@@ -48,9 +49,7 @@ func (p *planner) from(sources []Source, conjuncts []*exec.Expr) stream {
 	}
 	pending := slotSet{}
 	for _, it := range items {
-		for s := range it.slots {
-			pending[s] = true
-		}
+		maps.Copy(pending, it.slots)
 	}
 	rowless, conjuncts := split(conjuncts, func(c *exec.Expr) bool { return !pending.readBy(c) })
 	perRow, gates := split(rowless, isVolatile)
@@ -58,6 +57,9 @@ func (p *planner) from(sources []Source, conjuncts []*exec.Expr) stream {
 
 	var s stream
 	for len(items) > 0 {
+		if p.failed() {
+			return stream{node: oneRow}
+		}
 		at := pickNext(items, pending, s.slots, conjuncts)
 		next := items[at]
 		items = slices.Delete(items, at, at+1)
@@ -91,15 +93,22 @@ func pickNext(items []*item, pending slotSet, joined []exec.Slot, conjuncts []*e
 		return 0
 	}
 	best, bestScore := 0, -1
-	sofar := setOf(joined)
+	sofar, readers := setOf(joined), readersOf(pending, conjuncts)
 	for i, it := range items {
 		waiting := func(s exec.Slot) bool { return pending[s] && !it.slots[s] }
 		if slices.ContainsFunc(it.inputs, func(e *exec.Expr) bool { return e.Reads(waiting) }) {
 			continue
 		}
 		score := 1
-		for _, c := range conjuncts {
-			if _, isKey := equijoin(c, it.slots); isKey && !c.Reads(waiting) && (joined == nil || sofar.readBy(c)) {
+		ties := func(c *exec.Expr) bool {
+			if c.Reads(waiting) || joined != nil && !sofar.readBy(c) {
+				return false
+			}
+			_, isKey := equijoin(c, it.slots)
+			return isKey
+		}
+		for s := range it.slots {
+			if slices.ContainsFunc(readers[s], ties) {
 				score = 2
 			}
 		}
@@ -111,6 +120,21 @@ func pickNext(items []*item, pending slotSet, joined []exec.Slot, conjuncts []*e
 		}
 	}
 	return best
+}
+
+// readersOf files each conjunct under one of the slots that it reads, so that
+// choosing among many items does not try every conjunct on each.
+func readersOf(slots slotSet, conjuncts []*exec.Expr) map[exec.Slot][]*exec.Expr {
+	readers := map[exec.Slot][]*exec.Expr{}
+	for _, c := range conjuncts {
+		c.Reads(func(s exec.Slot) bool {
+			if slots[s] {
+				readers[s] = append(readers[s], c)
+			}
+			return slots[s]
+		})
+	}
+	return readers
 }
 
 // key is an equality between a source's own columns and a value from elsewhere.

@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"context"
 	"slices"
 
 	"cdbquota/engine/fn"
@@ -20,6 +21,8 @@ type planner struct {
 	session fn.Session
 	layout  *Layout
 	calls   int
+	// lowered counts the parts of the conditions that were moved into subqueries.
+	lowered int
 	// err is the first failure. Planning goes on after it, to no effect.
 	err error
 
@@ -57,6 +60,14 @@ func (p *planner) fail(err error) {
 	if p.err == nil {
 		p.err = err
 	}
+}
+
+// failed reports whether to give up, as the loops that take long must ask.
+func (p *planner) failed() bool {
+	if ctx := p.session.Context(); ctx.Err() != nil {
+		p.fail(context.Cause(ctx))
+	}
+	return p.err != nil
 }
 
 // stream is a node and the slots that it writes.

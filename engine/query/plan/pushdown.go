@@ -15,7 +15,7 @@ func (p *planner) pushInto(q *Query, conjuncts []*exec.Expr) placement {
 	var placed placement
 	inside := p.conjuncts(q.Having)
 	for _, c := range conjuncts {
-		if lowered := q.lower(c); lowered != nil {
+		if lowered := p.lower(q, c); lowered != nil {
 			inside = append(inside, lowered)
 		} else {
 			placed.above = append(placed.above, c)
@@ -33,6 +33,19 @@ func (p *planner) pushInto(q *Query, conjuncts []*exec.Expr) placement {
 		}
 	}
 	return placed
+}
+
+// lower is q.lower within a budget, since conditions can grow at every level.
+func (p *planner) lower(q *Query, c *exec.Expr) *exec.Expr {
+	const maxLoweredParts = 1 << 18
+	if p.lowered > maxLoweredParts {
+		return nil
+	}
+	lowered := q.lower(c)
+	if lowered != nil {
+		lowered.Walk(func(*exec.Expr) { p.lowered++ })
+	}
+	return lowered
 }
 
 // lower rewrites a condition on the targets as one on their inputs, or returns

@@ -109,6 +109,9 @@ func (p *planner) aggregate(a exec.Aggregate, mark int) exec.Aggregate {
 func (p *planner) windows(q *Query, s stream, mark int) stream {
 	s = p.project(s, q.WindowInputs)
 	for _, w := range q.Windows {
+		if p.failed() {
+			break
+		}
 		keys := slices.Concat(w.Partition, w.Order)
 		if len(keys) > 0 {
 			s = p.sort(s, keys, exec.NoSlot)

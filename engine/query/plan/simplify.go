@@ -23,11 +23,14 @@ func (p *planner) simplify(e *exec.Expr) *exec.Expr {
 		return p.simplifyCoalesce(e)
 	}
 	args := make([]*exec.Expr, len(e.Args))
-	constants, hasNull := 0, false
+	constants, hasNull, foldedBytes := 0, false, int64(0)
 	for i, arg := range e.Args {
 		args[i] = p.simplify(arg)
 		if v, ok := args[i].Constant(); ok {
 			constants, hasNull = constants+1, hasNull || v.IsNull()
+			if arg.Function() != nil {
+				foldedBytes += exec.HeldBytes(v)
+			}
 		}
 	}
 	if e = e.WithArgs(args); e.Op == (exec.Not{}) && constants == 0 {
@@ -36,10 +39,13 @@ func (p *planner) simplify(e *exec.Expr) *exec.Expr {
 	if f := e.Function(); hasNull && f != nil && f.Eval != nil && !f.CalledOnNull {
 		return constantLike(e, types.Null)
 	}
-	if constants < len(args) || !foldable(e) || p.err != nil {
+	if constants < len(args) || !foldable(e) || p.failed() {
 		return e
 	}
 	v, err := e.Eval(exec.NewRun(exec.Env{Session: p.session}, exec.Size{Calls: 1}))
+	if err == nil && foldedBytes > 0 && e.Function() != nil {
+		err = p.session.Grow(-foldedBytes) // the result has taken their place
+	}
 	if err != nil {
 		p.fail(err)
 	}

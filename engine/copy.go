@@ -9,6 +9,7 @@ import (
 	"cdbquota/engine/copyfmt"
 	"cdbquota/engine/fn"
 	"cdbquota/engine/query"
+	"cdbquota/engine/schema"
 	"cdbquota/engine/sqlerr"
 	"cdbquota/engine/types"
 )
@@ -126,7 +127,7 @@ func (s *Session) copySource(stmt *pg_query.CopyStmt) (*pg_query.Node, error) {
 		targets = append(targets, selectTarget(column))
 	}
 	if targets == nil {
-		targets = append(targets, selectTarget(pg_query.MakeAStarNode()))
+		targets = copiedColumns(rel)
 	}
 	return &pg_query.Node{Node: &pg_query.Node_SelectStmt{SelectStmt: &pg_query.SelectStmt{
 		TargetList:  targets,
@@ -134,6 +135,19 @@ func (s *Session) copySource(stmt *pg_query.CopyStmt) (*pg_query.Node, error) {
 		LimitOption: pg_query.LimitOption_LIMIT_OPTION_DEFAULT,
 		Op:          pg_query.SetOperation_SETOP_NONE,
 	}}}, nil
+}
+
+// copiedColumns returns all but the generated columns. rel is nil for one of the server's.
+func copiedColumns(rel *schema.Relation) (targets []*pg_query.Node) {
+	if rel == nil {
+		return []*pg_query.Node{selectTarget(pg_query.MakeAStarNode())}
+	}
+	for _, column := range rel.Columns {
+		if !column.Dropped && column.Generated == "" {
+			targets = append(targets, selectTarget(pg_query.MakeStrNode(column.Name)))
+		}
+	}
+	return targets
 }
 
 func selectTarget(field *pg_query.Node) *pg_query.Node {

@@ -70,7 +70,7 @@ func NewRegistry() *fn.Registry {
 	builtin.Register(r)
 	query.Register(r)
 	catalog.Register(r)
-	r.AddFunctions(slices.Concat(sessionFunctions(), backendFunctions(), sequenceFunctions(), advisoryFunctions())...)
+	r.AddFunctions(slices.Concat(sessionFunctions(), backendFunctions(), sequenceFunctions(), advisoryFunctions(), geometryColumnFunctions())...)
 	r.AddViews(settingsView(), activityView(), preparedView(), cursorsView())
 	return r
 }

@@ -25,7 +25,7 @@ func sequenceFunctions() []fn.Function {
 
 func nextval(s *Session, args []types.Value) (types.Value, error) {
 	oid := uint32(args[0].Int())
-	if err := s.checkSequenceWrite("nextval()", oid); err != nil {
+	if err := s.checkFunctionWrite("nextval()", oid); err != nil {
 		return types.Null, err
 	}
 	n, err := s.tx().NextVal(s.Context(), oid)
@@ -34,15 +34,15 @@ func nextval(s *Session, args []types.Value) (types.Value, error) {
 
 func setval(s *Session, args []types.Value) (types.Value, error) {
 	oid := uint32(args[0].Int())
-	if err := s.checkSequenceWrite("setval()", oid); err != nil {
+	if err := s.checkFunctionWrite("setval()", oid); err != nil {
 		return types.Null, err
 	}
 	called := len(args) < 3 || args[2].Bool()
 	return args[1], s.tx().SetVal(s.Context(), oid, args[1].Int(), called)
 }
 
-// checkSequenceWrite guards the one write that a plain SELECT can make.
-func (s *Session) checkSequenceWrite(command string, oid uint32) error {
+// checkFunctionWrite guards the writes to a relation that a plain SELECT can make.
+func (s *Session) checkFunctionWrite(command string, oid uint32) error {
 	if s.ReadOnly() {
 		if rel := s.Schema().ByOID(oid); rel != nil && rel.Namespace != schema.Temp {
 			return errReadOnly(command)

@@ -225,6 +225,11 @@ func (s *Session) bindDefinition(node *pg_query.Node, params query.Params) (*pla
 				return nil, err
 			}
 		}
+		if info.Concurrent {
+			if err := s.forbidBlock(info.Command + " CONCURRENTLY"); err != nil {
+				return nil, err
+			}
+		}
 		tag, err := ddl.Run(ddl.Request{Session: s, Tx: s.tx(), Stmt: node, ParamTypes: info.Params, Params: run.params})
 		return &finished{tag: tag}, err
 	}

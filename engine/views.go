@@ -118,6 +118,8 @@ func (s *Session) activityRecord(role fn.Role, inFull bool) record {
 	})
 	if !now.running {
 		r["state"], r["wait_event_type"], r["wait_event"] = text(idleStates[now.transaction]), text("Client"), text("ClientRead")
+	} else if s.tables.Waiting() {
+		r["wait_event_type"], r["wait_event"] = text("Lock"), text("relation")
 	}
 	return r
 }

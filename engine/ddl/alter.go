@@ -25,7 +25,7 @@ const (
 func passOf(cmd *pg_query.AlterTableCmd) int {
 	switch cmd.Subtype {
 	case pg_query.AlterTableType_AT_DropColumn, pg_query.AlterTableType_AT_DropConstraint,
-		pg_query.AlterTableType_AT_DropNotNull, pg_query.AlterTableType_AT_DropIdentity:
+		pg_query.AlterTableType_AT_DropNotNull, pg_query.AlterTableType_AT_DropIdentity, pg_query.AlterTableType_AT_DropExpression:
 		return dropPass
 	case pg_query.AlterTableType_AT_ColumnDefault:
 		if cmd.Def == nil {
@@ -80,7 +80,8 @@ var wordStart = regexp.MustCompile(`\B[A-Z]`)
 
 // actionName spells a command out: AT_DropColumn is DROP COLUMN.
 func actionName(cmd *pg_query.AlterTableCmd) string {
-	return strings.ToUpper(wordStart.ReplaceAllString(strings.TrimPrefix(cmd.Subtype.String(), "AT_"), " $0"))
+	name := strings.Replace(strings.TrimPrefix(cmd.Subtype.String(), "AT_"), "Trig", "Trigger", 1)
+	return strings.ToUpper(wordStart.ReplaceAllString(name, " $0"))
 }
 
 // run runs the commands that apply to every kind of relation, and passes the rest on.
@@ -100,6 +101,9 @@ func (a *alteration) run(cmd *pg_query.AlterTableCmd) (err error) {
 		return checkPlacement(cmd.Name, "")
 	case pg_query.AlterTableType_AT_ChangeOwner:
 		return a.setOwner(cmd.Newowner)
+	}
+	if a.before.kind() == schema.View && cmd.Subtype == pg_query.AlterTableType_AT_ColumnDefault {
+		return sqlerr.Unsupported("a default on a view's column")
 	}
 	if kind := a.before.kind(); kind != schema.Table {
 		return sqlerr.New(sqlerr.WrongObjectType, `ALTER action %s cannot be performed on relation "%s"`, actionName(cmd), a.before.name()).

@@ -28,6 +28,7 @@ var columnActions = map[pg_query.AlterTableType]func(a *alteration, place int, c
 	pg_query.AlterTableType_AT_AddIdentity:     (*alteration).makeIdentity,
 	pg_query.AlterTableType_AT_SetIdentity:     (*alteration).changeIdentity,
 	pg_query.AlterTableType_AT_DropIdentity:    (*alteration).dropIdentity,
+	pg_query.AlterTableType_AT_DropExpression:  (*alteration).dropExpression,
 }
 
 func (a *alteration) columnError(code sqlerr.Code, place int, predicate string) *sqlerr.Error {
@@ -50,6 +51,9 @@ func (a *alteration) changeDefault(place int, cmd *pg_query.AlterTableCmd) error
 	if a.rel.Columns[place].Identity != "" {
 		return a.columnError(sqlerr.SyntaxError, place, "is an identity column")
 	}
+	if a.rel.Columns[place].Generated != "" {
+		return a.columnError(sqlerr.SyntaxError, place, "is a generated column")
+	}
 	return a.setDefault(&a.rel.Columns[place], cmd.Def)
 }
 
@@ -59,7 +63,7 @@ func (a *alteration) makeIdentity(place int, cmd *pg_query.AlterTableCmd) error 
 		return a.columnError(sqlerr.ObjectNotInPrerequisiteState, place, "must be declared NOT NULL before identity can be added")
 	case column.Identity != "":
 		return a.columnError(sqlerr.ObjectNotInPrerequisiteState, place, "is already an identity column")
-	case column.Default != "":
+	case column.Default != "" || column.Generated != "":
 		return a.columnError(sqlerr.ObjectNotInPrerequisiteState, place, "already has a default value")
 	}
 	return a.addIdentity(place, cmd.Def.GetConstraint())
@@ -105,6 +109,9 @@ func (a *alteration) retype(place int, cmd *pg_query.AlterTableCmd) error {
 			return err
 		}
 	}
+	if column.Generated != "" && def.RawDefault != nil {
+		return sqlerr.New(sqlerr.InvalidColumnDefinition, "cannot specify USING when altering type of generated column")
+	}
 	column.TypeOID, column.Typmod = t.OID, typmod
 	convert, err := a.bindConversion(column, def.RawDefault)
 	if err != nil {
@@ -122,6 +129,9 @@ func (a *alteration) checkRetypable(place int) error {
 	name := a.rel.Columns[place].Name
 	if slices.Contains(a.retyped, place) {
 		return sqlerr.New(sqlerr.FeatureNotSupported, `cannot alter type of column "%s" twice`, name)
+	}
+	if generatedFrom(a.rel, place) != nil {
+		return sqlerr.New(sqlerr.FeatureNotSupported, "cannot alter type of a column used by a generated column")
 	}
 	for _, view := range a.schema().Relations() {
 		if readsColumn(view, a.rel.OID, place) {
@@ -167,6 +177,9 @@ func (a *alteration) retypeDefault(column *schema.Column) error {
 		}
 		retypeSequence(seq.Sequence, column.Type())
 		return a.saveSequence(seq, nil)
+	}
+	if column.Generated != "" {
+		return a.checkGenerated(column)
 	}
 	if column.Default == "" {
 		return nil

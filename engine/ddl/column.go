@@ -145,10 +145,8 @@ func (b *columnBuilder) add(c *pg_query.Constraint) (err error) {
 		b.nullable = true
 	case pg_query.ConstrType_CONSTR_NOTNULL:
 		b.column().NotNull = true
-	case pg_query.ConstrType_CONSTR_DEFAULT, pg_query.ConstrType_CONSTR_IDENTITY:
+	case pg_query.ConstrType_CONSTR_DEFAULT, pg_query.ConstrType_CONSTR_IDENTITY, pg_query.ConstrType_CONSTR_GENERATED:
 		err = b.addDefault(c)
-	case pg_query.ConstrType_CONSTR_GENERATED:
-		return sqlerr.Unsupported("a generated column")
 	case pg_query.ConstrType_CONSTR_CHECK:
 		b.constraints = append(b.constraints, proto.CloneOf(c))
 	default:
@@ -170,6 +168,10 @@ func (b *columnBuilder) addDefault(c *pg_query.Constraint) error {
 	b.hasDefault = true
 	if c.Contype == pg_query.ConstrType_CONSTR_DEFAULT {
 		return b.setDefault(b.column(), c.RawExpr)
+	}
+	if c.Contype == pg_query.ConstrType_CONSTR_GENERATED {
+		b.generations = append(b.generations, generation{b.place, c.RawExpr})
+		return nil
 	}
 	b.column().NotNull = true
 	return b.addIdentity(b.place, c)

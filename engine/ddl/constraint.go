@@ -20,6 +20,9 @@ var constraintOrder = []pg_query.ConstrType{
 
 // addConstraints adds the constraints of one table or column, and may change them.
 func (e *editor) addConstraints(constraints []*pg_query.Constraint) error {
+	if err := e.bindGenerated(); err != nil {
+		return err
+	}
 	slices.SortStableFunc(constraints, func(a, b *pg_query.Constraint) int {
 		return slices.Index(constraintOrder, a.Contype) - slices.Index(constraintOrder, b.Contype)
 	})
@@ -136,7 +139,7 @@ func columnsOf(rel *schema.Relation, names []*pg_query.Node, missing string) ([]
 // keyIndex returns the index that a primary key or unique constraint asks for.
 func (e *editor) keyIndex(c *pg_query.Constraint) (index schema.Index, err error) {
 	const missing = `column "%s" named in key does not exist`
-	index = schema.Index{Name: c.Conname, Method: btreeMethod, Unique: true, NullsNotDistinct: c.NullsNotDistinct}
+	index = schema.Index{Name: c.Conname, Method: schema.Btree, Unique: true, NullsNotDistinct: c.NullsNotDistinct}
 	columns, err := columnsOf(e.rel, c.Keys, missing)
 	if err != nil {
 		return index, err
@@ -145,7 +148,7 @@ func (e *editor) keyIndex(c *pg_query.Constraint) (index schema.Index, err error
 		if slices.Contains(columns[:i], column) {
 			return index, sqlerr.New(sqlerr.DuplicateColumn, `column "%s" appears twice in a key`, e.rel.Columns[column].Name)
 		}
-		if err := checkOperatorClass(btreeMethod, "", e.rel.Columns[column].Type()); err != nil {
+		if err := checkOperatorClass(schema.Btree, "", e.rel.Columns[column].Type()); err != nil {
 			return index, err
 		}
 		index.Keys = append(index.Keys, schema.IndexKey{Column: column})

@@ -26,6 +26,8 @@ type Info struct {
 	Paid bool
 	// NeedsBlock is true if it is an error outside a transaction block.
 	NeedsBlock bool
+	// Concurrent is true for CONCURRENTLY, which is an error inside one.
+	Concurrent bool
 }
 
 // Request is a statement to run. Session.Schema must follow the changes in Tx.
@@ -57,6 +59,10 @@ func Describe(s fn.Session, stmt *pg_query.Node, params query.Params) (Info, err
 		info.Writes, info.NeedsBlock = n.LockStmt.Mode > rowShareMode, true
 	case *pg_query.Node_ConstraintsSetStmt:
 		info.Writes = false
+	case *pg_query.Node_IndexStmt:
+		info.Concurrent = n.IndexStmt.Concurrent
+	case *pg_query.Node_DropStmt:
+		info.Concurrent = n.DropStmt.Concurrent
 	}
 	return info, nil
 }
@@ -89,7 +95,7 @@ func (r *runner) skip(forgiven bool, err *sqlerr.Error) error {
 		return err
 	}
 	notice := sqlerr.New(err.Code, "%s, skipping", err.Message)
-	if isMissing(err) {
+	if isMissing(err) || err.Code == sqlerr.UndefinedFunction {
 		notice.Code = sqlerr.SuccessfulCompletion
 	}
 	r.notice(notice)
@@ -136,7 +142,7 @@ func commandOf(stmt *pg_query.Node) command {
 	case *pg_query.Node_AlterOwnerStmt:
 		return onObject("ALTER", n.AlterOwnerStmt.ObjectType, (*runner).setNamespaceOwner, n.AlterOwnerStmt)
 	case *pg_query.Node_DropStmt:
-		return onObject("DROP", n.DropStmt.RemoveType, (*runner).drop, n.DropStmt)
+		return on("DROP "+objectKeyword(n.DropStmt.RemoveType), (*runner).drop, n.DropStmt)
 	case *pg_query.Node_TruncateStmt:
 		return on("TRUNCATE TABLE", (*runner).truncate, n.TruncateStmt)
 	case *pg_query.Node_CommentStmt:
@@ -154,7 +160,7 @@ func commandOf(stmt *pg_query.Node) command {
 // onObject is on, for a statement that can name kinds of object that do not exist here.
 func onObject[T any](verb string, kind pg_query.ObjectType, run func(*runner, *T) error, stmt *T) command {
 	name := verb + " " + objectKeyword(kind)
-	if _, isRelation := relationKinds[kind]; isRelation || kind == pg_query.ObjectType_OBJECT_SCHEMA {
+	if canBeMade(kind) {
 		return on(name, run, stmt)
 	}
 	return command{name, func(*runner) error { return sqlerr.Unsupported("%s", name) }}

@@ -14,6 +14,9 @@ import (
 const maxReported = 100
 
 func (r *runner) drop(stmt *pg_query.DropStmt) error {
+	if !canBeMade(stmt.RemoveType) {
+		return r.dropAbsent(stmt)
+	}
 	var objects []object
 	for _, node := range stmt.Objects {
 		o, err := r.openToDrop(stmt.RemoveType, node)

@@ -15,7 +15,10 @@ type editor struct {
 	// rel is a private copy, which save publishes to the transaction.
 	rel *schema.Relation
 
+	generations []generation
+
 	// These are what finish has to do to the rows.
+	rewrite     bool
 	computed    []txn.ComputedColumn
 	notNull     []int
 	indexes     []uint32
@@ -37,7 +40,7 @@ func (e *editor) validateLater(oid uint32) {
 func (e *editor) finish() error {
 	e.save()
 	rel, compiler := e.schema().ByOID(e.rel.OID), query.Compiler(e.Session)
-	if len(e.computed) > 0 {
+	if e.rewrite || len(e.computed) > 0 {
 		if err := e.Tx.Rewrite(rel, e.computed, compiler); err != nil {
 			return err
 		}

@@ -8,6 +8,7 @@ import (
 	"cdbquota/engine/schema"
 	"cdbquota/engine/sqlerr"
 	"cdbquota/engine/txn"
+	"cdbquota/engine/types"
 )
 
 func (e *editor) addForeignKey(c *pg_query.Constraint, key schema.Constraint) error {
@@ -35,6 +36,9 @@ func (e *editor) addForeignKey(c *pg_query.Constraint, key schema.Constraint) er
 	}
 	if key.Name == "" {
 		key.Name = e.constraintName(e.rel, columnNames(e.rel, key.Columns), "fkey")
+	}
+	if err := checkActions(e.rel, &key); err != nil {
+		return err
 	}
 	if err := checkKeyTypes(schema.Reference{Table: e.rel, Key: &key}, parent); err != nil {
 		return err
@@ -104,7 +108,12 @@ func hasExactly(index *schema.Index, columns []int) bool {
 func checkKeyTypes(ref schema.Reference, parent *schema.Relation) error {
 	for i, column := range ref.Key.Columns {
 		from, to := &ref.Table.Columns[column], &parent.Columns[ref.Key.RefColumns[i]]
-		if !txn.CanReference(from.Type(), to.Type()) {
+		switch {
+		case txn.CanReference(from.Type(), to.Type()):
+		case from.Type().Category == to.Type().Category && from.Type().Category != types.CategoryUser:
+			return sqlerr.Unsupported("a foreign key from %s to %s", from.Type().SQLName, to.Type().SQLName).
+				WithHint(`Give columns "%s" and "%s" the same type.`, from.Name, to.Name)
+		default:
 			return sqlerr.New(sqlerr.DatatypeMismatch, `foreign key constraint "%s" cannot be implemented`, ref.Key.Name).
 				WithDetail(`Key columns "%s" and "%s" are of incompatible types: %s and %s.`, from.Name, to.Name, from.Type().SQLName, to.Type().SQLName)
 		}

@@ -14,10 +14,6 @@ import (
 )
 
 const (
-	btreeMethod = "btree"
-	hashMethod  = "hash"
-	gistMethod  = "gist"
-
 	maxIndexColumns = 32
 	primaryLabel    = "pkey"
 )
@@ -52,16 +48,14 @@ func checkMethod(stmt *pg_query.IndexStmt) error {
 		return elem.Ordering > pg_query.SortByDir_SORTBY_DEFAULT || elem.NullsOrdering > pg_query.SortByNulls_SORTBY_NULLS_DEFAULT
 	})
 	switch method := stmt.AccessMethod; {
-	case method == btreeMethod:
-	case slices.Contains([]string{"gin", "brin", "spgist"}, method):
-		return sqlerr.Unsupported(`access method "%s"`, method).WithHint("Use btree, hash or gist.")
-	case method != hashMethod && method != gistMethod:
+	case method == schema.Btree:
+	case schema.MethodOIDs[method] == 0:
 		return sqlerr.New(sqlerr.UndefinedObject, `access method "%s" does not exist`, method)
 	case stmt.Unique:
 		return lacks("unique indexes")
 	case ordered:
 		return lacks("ASC/DESC options")
-	case method == hashMethod && len(stmt.IndexParams)+len(stmt.IndexIncludingParams) > 1:
+	case method == schema.Hash && len(stmt.IndexParams)+len(stmt.IndexIncludingParams) > 1:
 		return lacks("multicolumn indexes")
 	}
 	return checkPlacement(stmt.TableSpace, "")
@@ -145,34 +139,13 @@ func (e *editor) indexKey(method string, elem *pg_query.IndexElem) (key schema.I
 	return key, checkOperatorClass(method, key.OpClass, t)
 }
 
-// operatorClasses returns the classes that can index a type. In the C locale
-// they all order it in the same way.
-func operatorClasses(method string, t *types.Type) []string {
-	switch {
-	case method == gistMethod && t == types.Geometry:
-		return []string{"gist_geometry_ops_2d", "gist_geometry_ops_nd"}
-	case method == gistMethod && t == types.Geography:
-		return []string{"gist_geography_ops"}
-	case method == gistMethod || t.AppendKey == nil:
-		return nil
-	case t == types.Text || t == types.Varchar:
-		return []string{"text_ops", "varchar_ops", "text_pattern_ops", "varchar_pattern_ops"}
-	case t == types.Bpchar:
-		return []string{"bpchar_ops", "bpchar_pattern_ops"}
-	case t.IsArray():
-		return []string{"array_ops"}
-	}
-	return []string{t.Name + "_ops"}
-}
-
 func checkOperatorClass(method, class string, t *types.Type) error {
-	classes := operatorClasses(method, t)
 	switch {
-	case class == "" && classes == nil:
-		return sqlerr.New(sqlerr.UndefinedObject, `data type %s has no default operator class for access method "%s"`, t.SQLName, method)
-	case class == "" || slices.Contains(classes, class):
+	case schema.FindOpClass(method, class, t) >= 0 && (t.AppendKey != nil || method == schema.Gin):
 		return nil
-	case slices.ContainsFunc(types.All(), func(other *types.Type) bool { return slices.Contains(operatorClasses(method, other), class) }):
+	case class == "":
+		return sqlerr.New(sqlerr.UndefinedObject, `data type %s has no default operator class for access method "%s"`, t.SQLName, method)
+	case slices.ContainsFunc(schema.OpClasses(), func(c schema.OpClass) bool { return c.Method == method && c.Name == class }):
 		return sqlerr.New(sqlerr.DatatypeMismatch, `operator class "%s" does not accept data type %s`, class, t.SQLName)
 	}
 	return sqlerr.New(sqlerr.UndefinedObject, `operator class "%s" does not exist for access method "%s"`, class, method)

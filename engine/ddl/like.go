@@ -16,6 +16,7 @@ const (
 	likeComments    = 1 << 0
 	likeConstraints = 1 << 2
 	likeDefaults    = 1 << 3
+	likeGenerated   = 1 << 4
 	likeIdentity    = 1 << 5
 	likeIndexes     = 1 << 6
 )
@@ -83,6 +84,8 @@ func (c *copier) copyColumns() error {
 		to := &c.rel.Columns[c.place(i)]
 		to.NotNull, to.Comment = from.NotNull, c.copiedComment(from.Comment)
 		switch {
+		case from.Generated != "" && c.includes(likeGenerated):
+			to.Generated = from.Generated
 		case from.Identity == "" && c.includes(likeDefaults):
 			to.Default, to.Sequence = from.Default, from.Sequence
 		case from.Identity != "" && c.includes(likeIdentity):

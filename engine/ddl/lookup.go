@@ -20,6 +20,11 @@ var relationKinds = map[pg_query.ObjectType]schema.Kind{
 	pg_query.ObjectType_OBJECT_INDEX:    indexKind,
 }
 
+// canBeMade reports whether users can have objects of a kind.
+func canBeMade(kind pg_query.ObjectType) bool {
+	return relationKinds[kind] != "" || kind == pg_query.ObjectType_OBJECT_SCHEMA
+}
+
 var kindWords = map[schema.Kind]string{schema.Table: "table", schema.View: "view", schema.Sequence: "sequence", indexKind: "index"}
 
 func withArticle(kind schema.Kind) string {

@@ -87,11 +87,3 @@ func (r *runner) setNamespaceOwner(stmt *pg_query.AlterOwnerStmt) error {
 	r.Tx.DefineNamespace(n)
 	return nil
 }
-
-// createExtension accepts, with IF NOT EXISTS, the two that every tenant is shown to have.
-func (r *runner) createExtension(stmt *pg_query.CreateExtensionStmt) error {
-	if stmt.Extname != "postgis" && stmt.Extname != "plpgsql" {
-		return sqlerr.New(sqlerr.FeatureNotSupported, `extension "%s" is not available`, stmt.Extname)
-	}
-	return r.skip(stmt.IfNotExists, sqlerr.New(sqlerr.DuplicateObject, `extension "%s" already exists`, stmt.Extname))
-}

@@ -85,9 +85,12 @@ func (o object) supports(s *schema.Schema, key *schema.Constraint) bool {
 	return o.kind == relationObject
 }
 
-// partsOnColumn returns the parts of a table that go with one of its columns.
+// partsOnColumn returns the parts of a table that need one of its columns.
 func partsOnColumn(rel *schema.Relation, column int) []dependent {
 	parts := []dependent{{object{kind: defaultObject, rel: rel.OID, column: column}, true}}
+	for _, generated := range generatedFrom(rel, column) {
+		parts = append(parts, dependent{object: object{kind: columnObject, rel: rel.OID, column: generated}})
+	}
 	for i := range rel.Indexes {
 		index := &rel.Indexes[i]
 		if !usesColumn(rel, index, column) {

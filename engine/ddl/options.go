@@ -18,7 +18,7 @@ var storageParameters = map[schema.Kind][]string{
 		"fillfactor", "parallel_workers", "toast_tuple_target", "user_catalog_table",
 		"vacuum_index_cleanup", "vacuum_truncate", "log_autovacuum_min_duration",
 	},
-	indexKind:   {"fillfactor", "deduplicate_items", "buffering"},
+	indexKind:   {"fillfactor", "deduplicate_items", "buffering", "fastupdate", "gin_pending_list_limit", "pages_per_range", "autosummarize"},
 	schema.View: {"security_barrier", "security_invoker"},
 }
 
@@ -56,9 +56,10 @@ func setOptions(options []string, kind schema.Kind, elems []*pg_query.Node) ([]s
 	for _, elem := range elems {
 		option := elem.GetDefElem()
 		name, value := option.Defname, optionText(option)
+		toast := kind == schema.Table && option.Defnamespace == "toast" && strings.HasPrefix(name, "autovacuum_")
 		percent, _ := strconv.Atoi(value)
 		switch {
-		case name == "oids" && (value == "false" || value == "off" || value == "0"):
+		case name == "oids" && (value == "false" || value == "off" || value == "0"), toast:
 			continue
 		case name == "oids" || name == "check_option" || option.Defnamespace != "":
 			return nil, sqlerr.Unsupported("the parameter %s", strings.TrimPrefix(option.Defnamespace+"."+name, "."))

@@ -59,6 +59,9 @@ func (e *editor) renameColumn(from, to string) error {
 	}
 	e.rel.Columns[place].Name = to
 	errs := []error{checkColumnName(e.rel, to)}
+	for i := range e.rel.Columns {
+		errs = append(errs, renameInExpr(&e.rel.Columns[i].Generated, from, to))
+	}
 	for i := range e.rel.Constraints {
 		errs = append(errs, renameInExpr(&e.rel.Constraints[i].Check, from, to))
 	}

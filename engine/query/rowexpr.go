@@ -62,12 +62,16 @@ type compiler struct{ fn.Session }
 func Compiler(s fn.Session) txn.Compiler { return compiler{s} }
 
 // RowExpr implements txn.Compiler.
-func (c compiler) RowExpr(rel *schema.Relation, sql string) (txn.RowFunc, *types.Type, error) {
+func (c compiler) RowExpr(rel *schema.Relation, sql string, into *schema.Column) (txn.RowFunc, *types.Type, error) {
 	node, err := parse.Expr(sql)
 	if err != nil {
 		return nil, nil, err
 	}
-	e, err := BindExpr(c.Session, node, ExprSpec{Rel: rel, Kind: "a stored expression"})
+	spec := ExprSpec{Rel: rel, Kind: "a stored expression"}
+	if into != nil {
+		spec.Type, spec.Typmod, spec.Column = into.Type(), into.Typmod, into.Name
+	}
+	e, err := BindExpr(c.Session, node, spec)
 	if err != nil {
 		return nil, nil, err
 	}

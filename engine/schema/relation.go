@@ -65,7 +65,9 @@ type Column struct {
 	// Identity is "a" for ALWAYS, "d" for BY DEFAULT, or empty. Default then
 	// holds the nextval call, which the catalog does not show.
 	Identity string
-	Comment  string
+	// Generated is the expression of a generated column, which has no Default.
+	Generated string
+	Comment   string
 }
 
 // Type returns the column's type.
@@ -75,7 +77,7 @@ func (c *Column) Type() *types.Type { return types.ByOID(c.TypeOID) }
 type Index struct {
 	OID              uint32
 	Name             string
-	Method           string // btree, hash or gist, as written
+	Method           string // as written; see Stored
 	Keys             []IndexKey
 	Include          []int
 	Options          []string
@@ -84,6 +86,10 @@ type Index struct {
 	Where            string
 	Comment          string
 }
+
+// Stored reports whether the index has entries. One of any other method is only
+// a definition: no query needs it to be right.
+func (x *Index) Stored() bool { return x.Method == Btree || x.Method == Hash }
 
 // IndexKey is a column or, if Expr is set, an expression.
 type IndexKey struct {

@@ -143,7 +143,7 @@ func (c *cascade) newKeySources(ref referenceChanges, action string) ([]RowFunc,
 				return fitColumn(column, parent[ref.Key.RefColumns[i]])
 			}
 		case action == schema.SetDefault && column.Default != "":
-			value, _, err := c.compiler.RowExpr(ref.Table, "CAST(("+column.Default+") AS "+column.Type().Format(column.Typmod)+")")
+			value, _, err := c.compiler.RowExpr(ref.Table, column.Default, column)
 			if err != nil {
 				return nil, err
 			}

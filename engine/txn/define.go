@@ -62,7 +62,7 @@ func treesOf(rel *schema.Relation) []uint32 {
 	}
 	oids := []uint32{rel.OID}
 	for i := range rel.Indexes {
-		if isStored(&rel.Indexes[i]) {
+		if rel.Indexes[i].Stored() {
 			oids = append(oids, rel.Indexes[i].OID)
 		}
 	}

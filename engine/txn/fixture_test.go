@@ -83,7 +83,7 @@ func (f *fixture) table(name string) *schema.Relation {
 // plain serves tables without expressions.
 type plain struct{}
 
-func (plain) RowExpr(*schema.Relation, string) (RowFunc, *types.Type, error) {
+func (plain) RowExpr(*schema.Relation, string, *schema.Column) (RowFunc, *types.Type, error) {
 	return nil, nil, errors.ErrUnsupported
 }
 func (plain) Env() *types.Env          { return &types.Env{} }

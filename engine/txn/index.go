@@ -43,12 +43,12 @@ func (tx *Tx) newIndexWriter(rel *schema.Relation, index *schema.Index, c Compil
 	for i, key := range index.Keys {
 		if key.Expr == "" {
 			x.keyTypes[i] = rel.Columns[key.Column].Type()
-		} else if x.exprs[i], x.keyTypes[i], err = c.RowExpr(rel, key.Expr); err != nil {
+		} else if x.exprs[i], x.keyTypes[i], err = c.RowExpr(rel, key.Expr, nil); err != nil {
 			return nil, err
 		}
 	}
 	if index.Where != "" {
-		if x.where, _, err = c.RowExpr(rel, index.Where); err != nil {
+		if x.where, _, err = c.RowExpr(rel, index.Where, nil); err != nil {
 			return nil, err
 		}
 	}

@@ -44,8 +44,5 @@ func appendColumnsKey(key []byte, rel *schema.Relation, columns []int, row []typ
 	return key, nulls
 }
 
-// isStored reports whether an index has a tree. A gist index is only a definition.
-func isStored(index *schema.Index) bool { return index.Method != "gist" }
-
 // borrow returns b as a string without a copy, for use until b next changes.
 func borrow(b []byte) string { return unsafe.String(unsafe.SliceData(b), len(b)) }

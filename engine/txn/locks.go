@@ -160,6 +160,9 @@ func (tx *Tx) acquire(ctx context.Context, wait bool, locks []lock.Lock) (added 
 // SetLockTimeout bounds each later wait for a lock (55P03). Zero is no bound.
 func (c *Conn) SetLockTimeout(timeout time.Duration) { c.lockTimeout = timeout }
 
+// Waiting reports whether the connection waits for a lock. Any goroutine may ask.
+func (c *Conn) Waiting() bool { return c.tenant.locks.Waiting(&c.owner) }
+
 // HoldsLocks reports whether others may have to wait for the transaction's end.
 func (tx *Tx) HoldsLocks() bool { return len(tx.held) > 0 }
 

@@ -10,7 +10,7 @@ import (
 
 // BuildIndex fills an index afresh from the table's rows.
 func (tx *Tx) BuildIndex(rel *schema.Relation, index *schema.Index, c Compiler) error {
-	if !isStored(index) {
+	if !index.Stored() {
 		return nil
 	}
 	tx.emptyTree(rel, index.OID)
@@ -34,16 +34,15 @@ func (tx *Tx) BuildIndex(rel *schema.Relation, index *schema.Index, c Compiler) 
 	})
 }
 
-// ComputedColumn gives a column's new value as a function of the row as it was.
-type ComputedColumn struct {
-	Column int
-	Value  RowFunc
-}
-
-// Rewrite computes some columns of every row anew. It checks no constraint, and
-// leaves those columns' indexes for the caller to build again.
+// Rewrite computes some columns of every row from the row as it was, and then the
+// generated ones. It checks no constraint, and leaves those columns' indexes for
+// the caller to build again.
 func (tx *Tx) Rewrite(rel *schema.Relation, computed []ComputedColumn, c Compiler) error {
 	old, err := tx.edit(rel, rel.OID)
+	if err != nil {
+		return err
+	}
+	generated, err := CompileGenerated(rel, c)
 	if err != nil {
 		return err
 	}
@@ -58,6 +57,9 @@ func (tx *Tx) Rewrite(rel *schema.Relation, computed []ComputedColumn, c Compile
 			if row[column.Column], err = column.Value(was); err != nil {
 				return err
 			}
+		}
+		if err := generated.Fill(row); err != nil {
+			return err
 		}
 		key, encoded = appendRowID(key[:0], id), types.AppendRow(encoded[:0], row)
 		if len(encoded) > maxRowBytes {
@@ -100,7 +102,7 @@ func (tx *Tx) rowTest(rel *schema.Relation, constraint *schema.Constraint, c Com
 	if constraint.Kind != schema.Check {
 		return tx.keyTest(c.Env(), rel, constraint)
 	}
-	check, _, err := c.RowExpr(rel, constraint.Check)
+	check, _, err := c.RowExpr(rel, constraint.Check, nil)
 	return func(row []types.Value) error {
 		passed, err := check(row)
 		if err != nil || !isFalse(passed) {

@@ -58,7 +58,7 @@ func CanLookup(index *schema.Index) bool {
 			return false
 		}
 	}
-	return isStored(index) && index.Where == ""
+	return index.Stored() && index.Where == ""
 }
 
 // Lookup returns a cursor over the rows whose leading index columns equal

@@ -21,24 +21,27 @@ type RowFunc func(row []types.Value) (types.Value, error)
 
 // Compiler is the statement on whose behalf rows are written.
 type Compiler interface {
-	// RowExpr compiles a stored expression: a check, an index's or a default.
-	RowExpr(rel *schema.Relation, sql string) (RowFunc, *types.Type, error)
+	// RowExpr compiles a stored expression: a check, an index's or a column's.
+	// If into is set, the result is cast as an assignment to that column would.
+	RowExpr(rel *schema.Relation, sql string, into *schema.Column) (RowFunc, *types.Type, error)
 	// Env is for the values that errors show.
 	Env() *types.Env
 	Context() context.Context
 }
 
 // Writer makes one statement's changes to one table, and enforces its
-// constraints. It is given full rows, already cast, and keeps none.
+// constraints. It is given full rows, already cast, and keeps none. It
+// computes their generated columns in place.
 type Writer struct {
 	tx       *Tx
 	rel      *schema.Relation
 	compiler Compiler
 	pace     pacer
 
-	rows    *draft
-	indexes []*indexWriter
-	checks  []compiledCheck
+	generated Generated
+	rows      *draft
+	indexes   []*indexWriter
+	checks    []compiledCheck
 	// parents are the table's foreign keys, and children those that refer to it.
 	parents  []pendingCheck
 	children []referenceChanges
@@ -84,8 +87,11 @@ func (tx *Tx) Writer(rel *schema.Relation, c Compiler) (w *Writer, err error) {
 	if w.rows, err = tx.edit(rel, rel.OID); err != nil {
 		return nil, err
 	}
+	if w.generated, err = CompileGenerated(rel, c); err != nil {
+		return nil, err
+	}
 	for i := range rel.Indexes {
-		if index := &rel.Indexes[i]; isStored(index) {
+		if index := &rel.Indexes[i]; index.Stored() {
 			x, err := tx.newIndexWriter(rel, index, c)
 			if err != nil {
 				return nil, err
@@ -103,7 +109,7 @@ func (w *Writer) prepareConstraints() error {
 	for i := range w.rel.Constraints {
 		switch constraint := &w.rel.Constraints[i]; constraint.Kind {
 		case schema.Check:
-			test, _, err := w.compiler.RowExpr(w.rel, constraint.Check)
+			test, _, err := w.compiler.RowExpr(w.rel, constraint.Check, nil)
 			if err != nil {
 				return err
 			}
@@ -124,7 +130,7 @@ func (w *Writer) newCheck(constraint *schema.Constraint, rows []RowID) pendingCh
 
 // Insert adds a row.
 func (w *Writer) Insert(row []types.Value) (RowID, error) {
-	if err := w.checkRow(row); err != nil {
+	if err := w.complete(row); err != nil {
 		return 0, err
 	}
 	w.rows.lastRow++
@@ -134,7 +140,7 @@ func (w *Writer) Insert(row []types.Value) (RowID, error) {
 
 // Update replaces a row, which keeps its ID. A row that is gone stays gone.
 func (w *Writer) Update(id RowID, row []types.Value) error {
-	if err := w.checkRow(row); err != nil {
+	if err := w.complete(row); err != nil {
 		return err
 	}
 	return w.replace(id, row)
@@ -156,7 +162,7 @@ func (w *Writer) Get(id RowID, dst []types.Value) (bool, error) {
 // key as row in one of the unique indexes, which it decodes into dst. No arbiters
 // means every index. It sees the statement's own writes.
 func (w *Writer) Conflict(row []types.Value, arbiters []*schema.Index, dst []types.Value) (RowID, bool, error) {
-	if err := w.checkRow(row); err != nil {
+	if err := w.complete(row); err != nil {
 		return 0, false, err
 	}
 	for _, x := range w.indexes {
@@ -185,7 +191,11 @@ func (w *Writer) stored(id RowID) (string, bool) {
 	return w.rows.Get(borrow(w.key))
 }
 
-func (w *Writer) checkRow(row []types.Value) error {
+// complete computes a row's generated columns, and checks NOT NULL and CHECK.
+func (w *Writer) complete(row []types.Value) error {
+	if err := w.generated.Fill(row); err != nil {
+		return err
+	}
 	for i := range w.rel.Columns {
 		if column := &w.rel.Columns[i]; column.NotNull && row[i].IsNull() {
 			err := sqlerr.New(sqlerr.NotNullViolation,

@@ -133,7 +133,7 @@ func (p Printer) ColumnType(class *object.Class, place int) *types.Type {
 	if class.Index == nil || place >= len(class.Index.Keys) || class.Index.Keys[place].Expr == "" {
 		return cmp.Or(class.Columns[place].Type(), types.Unknown)
 	}
-	_, t, err := query.Compiler(p.Catalog.Session).RowExpr(class.Table.Relation, class.Index.Keys[place].Expr)
+	_, t, err := query.Compiler(p.Catalog.Session).RowExpr(class.Table.Relation, class.Index.Keys[place].Expr, nil)
 	if err != nil {
 		return types.Unknown
 	}

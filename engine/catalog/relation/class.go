@@ -49,7 +49,7 @@ func storageOf(class *object.Class) row {
 	case schema.Table:
 		return row{"relam": datum.Int(heapOID), "relfilenode": datum.Int(class.OID), "relreplident": datum.Letter("d")}
 	case object.Index:
-		return row{"relam": datum.Int(methodOIDs[class.Index.Method]), "relfilenode": datum.Int(class.OID)}
+		return row{"relam": datum.Int(schema.MethodOIDs[class.Index.Method]), "relfilenode": datum.Int(class.OID)}
 	case schema.Sequence:
 		return row{"relfilenode": datum.Int(class.OID), "reltuples": types.NewFloat(1), "relpages": datum.Int(1)}
 	}
@@ -84,14 +84,18 @@ func attributeOf(column *schema.Column, place int, t *types.Type) row {
 	if column.Dropped {
 		return row{"attname": datum.Text(fmt.Sprintf("........pg.dropped.%d........", place+1)), "attisdropped": datum.True}
 	}
-	dimensions := 0
+	dimensions, generated := 0, ""
+	if column.Generated != "" {
+		generated = "s"
+	}
 	if t.IsArray() {
 		dimensions = 1
 	}
 	return row{
 		"attname": datum.Text(column.Name), "atttypid": datum.Int(t.OID), "attstattarget": datum.Int(-1),
 		"attndims": datum.Int(dimensions), "attnotnull": types.NewBool(column.NotNull),
-		"atthasdef": types.NewBool(hasDefault(column)), "attidentity": datum.Letter(column.Identity),
+		"atthasdef": types.NewBool(hasDefault(column) || generated != ""), "attidentity": datum.Letter(column.Identity),
+		"attgenerated": datum.Letter(generated),
 	}
 }
 
@@ -109,7 +113,7 @@ func (b *builder) columnDefaults() []columnDefault {
 	var defaults []columnDefault
 	for _, class := range b.set.Classes {
 		for i, column := range class.LiveColumns {
-			if hasDefault(column) {
+			if hasDefault(column) || column.Generated != "" {
 				defaults = append(defaults, columnDefault{uint32(schema.FirstOID + len(defaults)), class, i})
 			}
 		}
@@ -119,10 +123,13 @@ func (b *builder) columnDefaults() []columnDefault {
 
 func pgAttrdef(b *builder) {
 	for _, d := range b.columnDefaults() {
-		b.add(row{
-			"oid": datum.Int(d.oid), "adrelid": datum.Int(d.table.OID), "adnum": attnum(d.column),
-			"adbin": datum.Text(b.printer().Default(&d.table.Columns[d.column])),
-		})
+		var text string
+		if column := &d.table.Columns[d.column]; column.Generated != "" {
+			text = b.printer().Expressions(column.Generated, d.table)
+		} else {
+			text = b.printer().Default(column)
+		}
+		b.add(row{"oid": datum.Int(d.oid), "adrelid": datum.Int(d.table.OID), "adnum": attnum(d.column), "adbin": datum.Text(text)})
 	}
 }
 

@@ -43,6 +43,9 @@ func standardColumns(b *builder) {
 				"is_nullable": datum.YesNo(!column.NotNull), "is_self_referencing": no, "is_identity": no, "identity_cycle": no,
 				"is_generated": datum.Text("NEVER"), "is_updatable": datum.YesNo(class.Stored()),
 			}
+			if column.Generated != "" {
+				r["is_generated"], r["generation_expression"] = datum.Text("ALWAYS"), datum.Text(b.printer().Expressions(column.Generated, class))
+			}
 			if hasDefault(column) {
 				r["column_default"] = datum.Text(b.printer().Default(column))
 			}

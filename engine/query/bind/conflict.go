@@ -24,7 +24,7 @@ func (w *write) onConflict(c *pg_query.OnConflictClause) *exec.OnConflict {
 		panic(w.errorf(c.Location, sqlerr.SyntaxError, "ON CONFLICT DO UPDATE requires inference specification or constraint name").
 			withHint("For example, ON CONFLICT (column_name)."))
 	}
-	excluded := w.storedRow(w.rel)
+	excluded, _ := w.writtenRow(w.written, false)
 	excluded.namespace, excluded.name, excluded.system = "", "excluded", nil
 	conflict.Excluded, w.level.visible = excluded.table.Row, []*relation{w.before, excluded}
 	s := stager{binder: w.binder}
@@ -36,6 +36,14 @@ func (w *write) onConflict(c *pg_query.OnConflictClause) *exec.OnConflict {
 		conflict.Set = append(conflict.Set, target.Assignment)
 	}
 	conflict.Where = w.condition(c.WhereClause, clause{name: "WHERE"})
+	conflict.Updated = w.Layout.Slot()
+	// "RETURNING xmax = 0" is how clients tell an insert from an update.
+	w.after.system = mapAll(w.after.system, func(c column) column {
+		if c.name == "xmax" {
+			c.expr = slotRef(conflict.Updated, types.XID, types.NoTypmod)
+		}
+		return c
+	})
 	return conflict
 }
 
@@ -87,14 +95,18 @@ func (w *write) inferredKey(elem *pg_query.IndexElem, within clause, location in
 
 // matches reports whether an index has just these keys, and covers the rows that meet promised.
 func (w *write) matches(index *schema.Index, keys, promised []*exec.Expr) bool {
+	row := &relation{}
+	for i, c := range w.rel.Columns {
+		row.columns = append(row.columns, column{c.Name, slotRef(w.before.table.Row.At(i), c.Type(), c.Typmod)})
+	}
 	own := mapAll(index.Keys, func(key schema.IndexKey) *exec.Expr {
 		if key.Expr != "" {
-			return w.storedExpr(key.Expr, w.before, w.known)
+			return w.storedExpr(key.Expr, row, w.known)
 		}
-		return slotRef(w.before.table.Row.At(key.Column), w.rel.Columns[key.Column].Type(), types.NoTypmod)
+		return row.columns[key.Column].expr
 	})
 	return subset(own, keys) && subset(keys, own) &&
-		(index.Where == "" || subset(conjuncts(w.storedExpr(index.Where, w.before, w.known)), promised))
+		(index.Where == "" || subset(conjuncts(w.storedExpr(index.Where, row, w.known)), promised))
 }
 
 func subset(some, all []*exec.Expr) bool {

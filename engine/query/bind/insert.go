@@ -10,7 +10,6 @@ import (
 	"cdbquota/engine/query/plan"
 	"cdbquota/engine/query/resolve"
 	"cdbquota/engine/sqlerr"
-	"cdbquota/engine/types"
 )
 
 const identityAlways = "a"
@@ -18,25 +17,26 @@ const identityAlways = "a"
 // insertion is the part of a write that puts given values into columns.
 type insertion struct {
 	*write
-	// places has the column of each given value.
-	places   []int
+	// columns has the one for each given value.
+	columns  []column
 	listed   bool
 	override pg_query.OverridingKind
 }
 
 func (w *write) into(targets []*pg_query.ResTarget, override pg_query.OverridingKind) *insertion {
 	in := &insertion{write: w, listed: targets != nil, override: override}
+	if !in.listed {
+		in.columns = w.before.columns
+	}
 	for _, target := range targets {
-		i := w.place(target)
-		if slices.Contains(in.places, i) {
+		c := w.columnNamed(target)
+		if target.Indirection != nil {
+			panic(w.refusal(target.Location, "inserting into a part of a column").withHint("Give the whole value."))
+		}
+		if slices.ContainsFunc(in.columns, func(other column) bool { return other.name == c.name }) {
 			panic(w.errorf(target.Location, sqlerr.DuplicateColumn, `column "%s" specified more than once`, target.Name))
 		}
-		in.places = append(in.places, i)
-	}
-	for i, c := range w.rel.Columns {
-		if !in.listed && !c.Dropped {
-			in.places = append(in.places, i)
-		}
+		in.columns = append(in.columns, c)
 	}
 	return in
 }
@@ -68,15 +68,18 @@ func isPlainValues(s *pg_query.SelectStmt) bool {
 
 // cast readies one row of values, in which nil is DEFAULT, for their columns.
 func (in *insertion) cast(values []*exec.Expr) []*exec.Expr {
-	if len(values) > len(in.places) {
+	if len(values) > len(in.columns) {
 		panic(in.errorf(-1, sqlerr.SyntaxError, "INSERT has more expressions than target columns"))
 	}
-	if len(values) < len(in.places) && in.listed {
+	if len(values) < len(in.columns) && in.listed {
 		panic(in.errorf(-1, sqlerr.SyntaxError, "INSERT has more target columns than expressions"))
 	}
 	for n, value := range values {
-		i := in.places[n]
+		i := in.place(in.columns[n])
 		switch c := in.rel.Columns[i]; {
+		case value != nil && c.Generated != "":
+			panic(in.errorf(-1, sqlerr.GeneratedAlways, `cannot insert a non-DEFAULT value into column "%s"`, c.Name).
+				withHint("It is a generated column."))
 		case value == nil || c.Identity == "" || in.override == pg_query.OverridingKind_OVERRIDING_SYSTEM_VALUE:
 		case in.override == pg_query.OverridingKind_OVERRIDING_USER_VALUE:
 			in.stores(i, value) // a parameter still takes its type from the column
@@ -106,7 +109,7 @@ func (in *insertion) values(lists []*pg_query.Node) []*exec.Expr {
 
 // inputRow gives slots to the first given columns.
 func (in *insertion) inputRow(width int) (exec.Block, []column) {
-	block, refs := in.block(mapAll(in.places[:width], func(i int) types.Field { return storedField(in.rel.Columns[i]) }))
+	block, refs := in.block(fieldsOf(in.columns[:width]))
 	in.Layout.MarkRead(block.Slots()...)
 	return block, refs
 }
@@ -115,7 +118,11 @@ func (in *insertion) inputRow(width int) (exec.Block, []column) {
 func (in *insertion) fill(given []*exec.Expr) {
 	row := make([]*exec.Expr, len(in.rel.Columns))
 	for n, value := range given {
-		row[in.places[n]] = value
+		i := in.place(in.columns[n])
+		if row[i] != nil {
+			panic(in.errorf(-1, sqlerr.SyntaxError, `multiple assignments to same column "%s"`, in.rel.Columns[i].Name))
+		}
+		row[i] = value
 	}
 	for i := range row {
 		if row[i] == nil {
@@ -132,7 +139,8 @@ func CopyFrom(s fn.Session, stmt *pg_query.CopyStmt) (*Statement, error) {
 		in := w.into(mapAll(resolve.Strings(stmt.Attlist), func(name string) *pg_query.ResTarget {
 			return &pg_query.ResTarget{Name: name, Location: -1}
 		}), pg_query.OverridingKind_OVERRIDING_SYSTEM_VALUE)
-		block, refs := in.inputRow(len(in.places))
+		in.keepCopied()
+		block, refs := in.inputRow(len(in.columns))
 		b.Input = fieldsOf(refs)
 		rows := w.modify.Rows
 		rows.From = []plan.Source{&plan.CopyInput{Leaf: plan.Leaf{Row: block}}}
@@ -151,4 +159,18 @@ func CopyFrom(s fn.Session, stmt *pg_query.CopyStmt) (*Statement, error) {
 		return nil, err
 	}
 	return &b.Statement, nil
+}
+
+// keepCopied leaves out the generated columns, which COPY never reads.
+func (in *insertion) keepCopied() {
+	if in.layers != nil {
+		panic(in.errorf(-1, sqlerr.WrongObjectType, `cannot copy to view "%s"`, in.subject.Name))
+	}
+	in.columns = slices.DeleteFunc(slices.Clone(in.columns), func(c column) bool {
+		generated := in.rel.Columns[in.place(c)].Generated != ""
+		if generated && in.listed {
+			panic(in.errorf(-1, sqlerr.InvalidColumnReference, `column "%s" is a generated column`, c.name))
+		}
+		return generated
+	})
 }

@@ -7,19 +7,21 @@ import (
 
 	"cdbquota/engine/query/exec"
 	"cdbquota/engine/query/plan"
-	"cdbquota/engine/schema"
 	"cdbquota/engine/sqlerr"
+	"cdbquota/engine/types"
 )
 
 // write is an INSERT, UPDATE or DELETE, while it is being bound.
 type write struct {
 	*binder
-	rel    *schema.Relation
+	written
 	modify *plan.Modify
 	// top is the query whose select list is RETURNING.
 	top *level
 	// before and after are the row as it is stored, and as it will be.
 	before, after *relation
+	// shown holds for the rows that the statement's view has.
+	shown []*exec.Expr
 	// defaults has those that have been bound, by column.
 	defaults []*exec.Expr
 }
@@ -27,26 +29,18 @@ type write struct {
 func (b *binder) beginWrite(verb exec.Verb, name *pg_query.RangeVar, with *pg_query.WithClause) *write {
 	w := &write{binder: b, top: b.enter()}
 	b.with(with)
-	rel, _, view := b.lookup(name)
-	switch {
-	case view != nil:
-		panic(b.errorf(name.Location, sqlerr.InsufficientPrivilege, "permission denied for %s: it is read-only", view.Name))
-	case rel.Kind == schema.View:
-		panic(b.refusal(name.Location, `writing to view "%s"`, rel.Name).withHint("Write to the table that it reads."))
-	case rel.Kind != schema.Table:
-		panic(b.errorf(name.Location, sqlerr.WrongObjectType, `cannot change sequence "%s"`, rel.Name))
-	}
-	b.lock(rel)
-	w.rel, w.before, w.after = rel, b.rename(b.storedRow(rel), name.Alias), b.rename(b.storedRow(rel), name.Alias)
+	w.written = b.findWritten(name)
+	b.lock(w.rel)
+	w.before, w.shown = b.writtenRow(w.written, verb != exec.Insert)
+	w.after, _ = b.writtenRow(w.written, false)
+	b.rename(w.before, name.Alias)
+	b.rename(w.after, name.Alias)
 	old, updated := w.before.table, w.after.table
 	b.Layout.MarkRead(old.RowID)
 	w.after.system = w.before.system
-	if verb == exec.Insert {
-		w.after.system = w.after.system[:1] // the new row has no ctid yet
-	}
 	w.modify = &plan.Modify{
 		Leaf:  updated.Leaf,
-		Write: exec.Modify{Verb: verb, Table: rel, Old: old.Row, New: updated.Row, RowID: old.RowID},
+		Write: exec.Modify{Verb: verb, Table: w.rel, Old: old.Row, New: updated.Row, RowID: old.RowID},
 	}
 	b.writes = append(b.writes, w.modify)
 	w.modify.Rows = b.enter().query
@@ -70,7 +64,7 @@ func (w *write) scan(from []*pg_query.Node, where *pg_query.Node) {
 	rows := w.modify.Rows
 	rows.From, w.modify.Write.Revisits = []plan.Source{w.before.table}, from != nil
 	w.from(from, w.before)
-	rows.Where = w.condition(where, clause{name: "WHERE"})
+	rows.Where = slices.Concat(w.shown, w.condition(where, clause{name: "WHERE"}))
 }
 
 func (b *binder) delete(stmt *pg_query.DeleteStmt) *plan.Query {
@@ -86,27 +80,19 @@ func (b *binder) update(stmt *pg_query.UpdateStmt) *plan.Query {
 	return w.finish(stmt.ReturningList, append([]*relation{w.after}, b.level.visible[1:]...))
 }
 
-// place returns the column that a target names.
-func (w *write) place(target *pg_query.ResTarget) int {
-	i := w.rel.ColumnNamed(target.Name)
-	if i < 0 {
-		panic(w.errorf(target.Location, sqlerr.UndefinedColumn, `column "%s" of relation "%s" does not exist`, target.Name, w.rel.Name))
-	}
-	if target.Indirection != nil {
-		panic(w.refusal(target.Location, "assigning to a part of a column").withHint("Assign the whole value."))
-	}
-	return i
-}
-
 // set binds a SET list, and returns the whole new row.
 func (w *write) set(nodes []*pg_query.Node) []*exec.Expr {
 	w.level.clause = clause{name: "UPDATE"}
-	row := make([]*exec.Expr, len(w.rel.Columns))
+	row, whole := make([]*exec.Expr, len(w.rel.Columns)), make([]bool, len(w.rel.Columns))
+	for i, c := range w.rel.Columns {
+		row[i] = slotRef(w.before.table.Row.At(i), c.Type(), c.Typmod)
+	}
+	old := slices.Clone(row)
 	var several []*exec.Expr
 	for _, node := range nodes {
 		target := node.GetResTarget()
-		i := w.place(target)
-		if row[i] != nil {
+		i := w.place(w.columnNamed(target))
+		if whole[i] || target.Indirection == nil && row[i] != old[i] {
 			panic(w.errorf(target.Location, sqlerr.SyntaxError, `multiple assignments to same column "%s"`, target.Name))
 		}
 		var value *exec.Expr
@@ -118,18 +104,40 @@ func (w *write) set(nodes []*pg_query.Node) []*exec.Expr {
 		} else {
 			value = w.valueOrDefault(target.Val)
 		}
-		if value != nil && w.rel.Columns[i].Identity == identityAlways {
+		if c := w.rel.Columns[i]; value != nil && (c.Identity == identityAlways || c.Generated != "") {
 			panic(w.errorf(-1, sqlerr.GeneratedAlways, `column "%s" can only be updated to DEFAULT`, target.Name))
 		}
-		row[i] = w.stores(i, value)
+		if whole[i] = target.Indirection == nil; whole[i] {
+			row[i] = w.stores(i, value)
+		} else {
+			row[i] = w.withElement(row[i], target, value)
+		}
 	}
-	for i, c := range w.rel.Columns {
-		if row[i] == nil {
-			row[i] = slotRef(w.before.table.Row.At(i), c.Type(), c.Typmod)
-			w.read(row[i], w.level)
+	for i := range row {
+		if !whole[i] {
+			w.read(old[i], w.level)
 		}
 	}
 	return row
+}
+
+// withElement returns an array with the element that a target's subscripts name set to value.
+func (w *write) withElement(array *exec.Expr, target *pg_query.ResTarget, value *exec.Expr) *exec.Expr {
+	isElement := func(n *pg_query.Node) bool { return n.GetAIndices() != nil && !n.GetAIndices().IsSlice }
+	switch {
+	case target.Indirection[0].GetAIndices() == nil && !array.Type.IsRow():
+		panic(w.errorf(target.Location, sqlerr.DatatypeMismatch, `cannot assign to a field of column "%s" because its type %s is not a composite type`,
+			target.Name, array.Type.SQLName))
+	case array.Type == types.JSONB:
+		panic(w.refusal(target.Location, "assigning to a part of a jsonb value").withHint("Use jsonb_set."))
+	case slices.Contains(mapAll(target.Indirection, isElement), false):
+		panic(w.refusal(target.Location, "assigning to a slice or a field").withHint("Assign the whole value."))
+	case value == nil:
+		panic(w.errorf(target.Location, sqlerr.FeatureNotSupported, "cannot set an array element to DEFAULT"))
+	}
+	element := w.subscript(at(array, target.Location), mapAll(target.Indirection, (*pg_query.Node).GetAIndices))
+	value = w.assigned(value, types.Field{Name: target.Name, Type: element.Type, Typmod: element.Typmod}, "expression")
+	return like(array, exec.SetElement{}, append(element.Args, value)...)
 }
 
 // severalValues binds the right side of SET (a, b) = ...

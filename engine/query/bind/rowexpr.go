@@ -34,7 +34,7 @@ type Expr struct {
 func RowExpr(s fn.Session, node *pg_query.Node, spec ExprSpec) (bound Expr, err error) {
 	_, err = run(s, Params{}, func(b *binder) {
 		if spec.Rel != nil {
-			r := b.storedRow(spec.Rel)
+			r, _ := b.writtenRow(written{subject: spec.Rel, rel: spec.Rel}, false)
 			r.system, b.level.visible, bound.Row = nil, []*relation{r}, r.table.Row
 		}
 		e := b.in(clause{name: spec.Kind, noSubqueries: true}, node)
@@ -60,11 +60,4 @@ func (b *binder) valueOf(e *exec.Expr, spec ExprSpec) *exec.Expr {
 			"%s of type %s cannot be coerced to the expected type %s", spec.Kind, e.Type.SQLName, spec.Type.SQLName))
 	}
 	return cast
-}
-
-// storedRow gives slots to a table's row, and offers the columns that it has now.
-func (b *binder) storedRow(rel *schema.Relation) *relation {
-	r := b.table(rel)
-	r.columns = b.present(r.columns, columnNames(rel), rel.OID)
-	return r
 }

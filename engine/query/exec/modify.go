@@ -4,6 +4,7 @@ import (
 	"cdbquota/engine/schema"
 	"cdbquota/engine/sqlerr"
 	"cdbquota/engine/txn"
+	"cdbquota/engine/types"
 )
 
 // Verb is what a statement does to a table.
@@ -39,6 +40,8 @@ type OnConflict struct {
 	Where    []*Expr
 	// Set computes New. It is nil for DO NOTHING.
 	Set []Assignment
+	// Updated is given 1 for a row that was updated, and 0 for a new one.
+	Updated Slot
 }
 
 // tableWrites is one statement's writing to one table.
@@ -46,6 +49,8 @@ type tableWrites struct {
 	oid     uint32
 	writer  *txn.Writer
 	touched map[txn.RowID]struct{}
+	// generated is what a dry run has in place of a writer.
+	generated txn.Generated
 }
 
 func (r *Run) writesTo(table *schema.Relation) (*tableWrites, error) {
@@ -81,15 +86,20 @@ func (r *Run) FinishWrites() error {
 
 // Open implements Node.
 func (n *Modify) Open(r *Run, _ Demand) (Iter, error) {
-	w := &tableWrites{touched: map[txn.RowID]struct{}{}}
-	if !n.Pretend {
-		var err error
-		if w, err = r.writesTo(n.Table); err != nil {
-			return nil, err
-		}
+	w, err := n.target(r)
+	if err != nil {
+		return nil, err
 	}
 	next, err := n.Input.Open(r, DemandAll)
 	return where(next, func() (bool, error) { return n.write(r, w) }), err
+}
+
+func (n *Modify) target(r *Run) (*tableWrites, error) {
+	if !n.Pretend {
+		return r.writesTo(n.Table)
+	}
+	generated, err := txn.CompileGenerated(n.Table, r.Compiler)
+	return &tableWrites{generated: generated, touched: map[txn.RowID]struct{}{}}, err
 }
 
 func (n *Modify) write(r *Run, w *tableWrites) (bool, error) {
@@ -98,11 +108,12 @@ func (n *Modify) write(r *Run, w *tableWrites) (bool, error) {
 	}
 	switch {
 	case n.Pretend:
-		return true, nil
+		return true, w.generated.Fill(r.Registers(n.New))
 	case n.Conflict != nil:
 		return n.upsert(r, w)
 	case n.Verb == Insert:
-		_, err := w.writer.Insert(r.Registers(n.New))
+		id, err := w.writer.Insert(r.Registers(n.New))
+		r.regs[n.RowID] = types.NewInt(int64(id))
 		return true, err
 	case n.Verb == Update:
 		return true, w.writer.Update(txn.RowID(r.regs[n.RowID].Int()), r.Registers(n.New))
@@ -119,7 +130,9 @@ func (n *Modify) upsert(r *Run, w *tableWrites) (bool, error) {
 	if !found {
 		if id, err = w.writer.Insert(row); c.Set != nil {
 			w.touch(id)
+			r.regs[c.Updated] = types.NewInt(0)
 		}
+		r.regs[n.RowID] = types.NewInt(int64(id))
 		return true, err
 	}
 	if _, again := w.touched[id]; again {
@@ -127,6 +140,7 @@ func (n *Modify) upsert(r *Run, w *tableWrites) (bool, error) {
 			WithHint("Ensure that no rows proposed for insertion within the same command have duplicate constrained values.")
 	}
 	copy(r.Registers(c.Excluded), row)
+	r.regs[n.RowID], r.regs[c.Updated] = types.NewInt(int64(id)), types.NewInt(1)
 	if ok, err := holds(r, c.Where); !ok {
 		return false, err
 	}

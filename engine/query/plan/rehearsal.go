@@ -143,6 +143,18 @@ func (d *rehearsal) outerJoin(kind exec.JoinKind, mark int) {
 	}
 }
 
+// generate notes that a generated column may come from any other.
+func (d *rehearsal) generate(m *exec.Modify) {
+	if d == nil || !slices.ContainsFunc(m.New.Slots(), func(s exec.Slot) bool { return d.slots[s] }) {
+		return
+	}
+	for i, c := range m.Table.Columns {
+		if c.Generated != "" {
+			d.steer(m.New.At(i))
+		}
+	}
+}
+
 func (d *rehearsal) upsert(m *exec.Modify) {
 	if d == nil {
 		return

@@ -128,11 +128,18 @@ func (p *planner) modify(m *Modify) stream {
 	node := m.Write
 	node.Input = s.node
 	node.Pretend = p.dry != nil && node.Conflict == nil
+	p.dry.generate(&node)
+	if node.Verb == exec.Insert {
+		s.slots = append(slices.Clip(s.slots), node.RowID)
+	}
 	if c := node.Conflict; c != nil {
 		p.dry.upsert(&node)
 		node.Conflict = &exec.OnConflict{
-			Arbiters: c.Arbiters, Excluded: c.Excluded,
+			Arbiters: c.Arbiters, Excluded: c.Excluded, Updated: c.Updated,
 			Where: p.conditions(p.conjuncts(c.Where)), Set: p.assignments(c.Set),
+		}
+		if p.dry.generate(&node); c.Set != nil {
+			s.slots = append(s.slots, c.Updated)
 		}
 	}
 	return stream{&node, s.slots}

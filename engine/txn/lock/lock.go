@@ -92,6 +92,13 @@ func (m *Manager) enter(r *request, wait bool) error {
 	return nil
 }
 
+// Waiting reports whether an owner's request is queued.
+func (m *Manager) Waiting(owner *Owner) bool {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	return owner.waiting != nil
+}
+
 // Release gives back one grant of each lock.
 func (m *Manager) Release(owner *Owner, locks []Lock) {
 	if len(locks) == 0 {

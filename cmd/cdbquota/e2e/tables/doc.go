@@ -1,0 +1,3 @@
+// Package tables tests locks, isolation, durability and limits of working tables
+// through a running server.
+package tables

@@ -1,0 +1,24 @@
+-- Assigning to an element of an array, and what RETURNING knows of the new row.
+CREATE TABLE t (id integer PRIMARY KEY, list integer[], names varchar(2)[], n integer);
+INSERT INTO t VALUES (1, '{1,2}', '{a}'), (2, NULL, '{}'), (3, '{{1,2},{3,4}}', NULL);
+UPDATE t SET list[2] = 5, names[id] = 'b' WHERE id < 3 RETURNING *;
+UPDATE t SET list[5] = list[1], list[-1] = 0.6, list[1] = NULL WHERE id = 1 RETURNING list;
+UPDATE t SET list[2][1] = 9 WHERE id = 3 RETURNING list;
+UPDATE t SET names[2][3] = 'x' WHERE id = 3 RETURNING names;
+UPDATE t SET (list[2], n) = (7, 8) WHERE id = 2 RETURNING *;
+UPDATE t SET list[3][1] = 9 WHERE id = 3;
+UPDATE t SET list[1] = 9 WHERE id = 3;
+UPDATE t SET list[NULL] = 9;
+UPDATE t SET list[2000000000] = 9 WHERE id = 1;
+UPDATE t SET list[true] = 9;
+UPDATE t SET list[1] = true;
+UPDATE t SET names[1] = 'long' WHERE id = 1;
+UPDATE t SET list[1] = DEFAULT;
+UPDATE t SET list = NULL, list[1] = 1;
+UPDATE t SET list[1] = 1, list = NULL;
+UPDATE t SET n[1] = 1;
+UPDATE t SET n.part = 1;
+UPDATE t SET ctid = NULL;
+INSERT INTO t (id, n) VALUES (2, 3), (4, 4) ON CONFLICT (id) DO UPDATE SET list[3] = excluded.n RETURNING id, list, xmax = 0 AS inserted;
+INSERT INTO t (id) VALUES (5) RETURNING ctid IS NULL;
+SELECT * FROM t ORDER BY id;

@@ -108,11 +108,11 @@ func (e *editor) addCheck(c *pg_query.Constraint, check schema.Constraint) error
 	if c.IsNoInherit {
 		return sqlerr.Unsupported("NO INHERIT").At(c.Location)
 	}
-	sql, bound, err := e.condition(e.rel, c.RawExpr, "check constraint", "CHECK")
+	sql, _, err := e.condition(e.rel, c.RawExpr, "check constraint", "CHECK")
 	if err != nil {
 		return err
 	}
-	check.Kind, check.Check, check.Columns = schema.Check, sql, bound.Columns
+	check.Kind, check.Check, check.Columns = schema.Check, sql, mentionedColumns(e.rel, sql)
 	if check.Name == "" {
 		var only []string
 		if len(check.Columns) == 1 {

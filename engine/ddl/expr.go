@@ -80,6 +80,18 @@ func mentionsColumn(sql, name string) bool {
 	return slices.ContainsFunc(storedNodes(sql), func(node *pg_query.Node) bool { return referredName(node) == name })
 }
 
+// mentionedColumns returns those that a stored expression reads, in the order of its text.
+func mentionedColumns(rel *schema.Relation, sql string) (places []int) {
+	refs := slices.DeleteFunc(storedNodes(sql), func(node *pg_query.Node) bool { return referredName(node) == "" })
+	slices.SortFunc(refs, func(a, b *pg_query.Node) int { return int(a.GetColumnRef().Location - b.GetColumnRef().Location) })
+	for _, ref := range refs {
+		if place := rel.ColumnNamed(referredName(ref)); !slices.Contains(places, place) {
+			places = append(places, place)
+		}
+	}
+	return places
+}
+
 // renameInExpr gives a column its new name within a stored expression.
 func renameInExpr(sql *string, from, to string) (err error) {
 	nodes := storedNodes(*sql)

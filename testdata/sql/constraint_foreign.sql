@@ -11,14 +11,10 @@ CREATE TABLE bad (a integer, b integer, FOREIGN KEY (a, b) REFERENCES parent);
 
 CREATE TABLE plain (parent integer REFERENCES parent, code varchar(5) REFERENCES parent (code) ON UPDATE RESTRICT ON DELETE RESTRICT);
 INSERT INTO plain VALUES (1, 'c2'), (NULL, NULL);
--- message
-INSERT INTO plain VALUES (99, NULL);
--- message
-UPDATE plain SET code = 'x';
--- message
-DELETE FROM parent WHERE id = 1;
--- message
-UPDATE parent SET code = 'x' WHERE id = 2;
+INSERT INTO plain VALUES (99, NULL); -- message
+UPDATE plain SET code = 'x'; -- message
+DELETE FROM parent WHERE id = 1; -- message
+UPDATE parent SET code = 'x' WHERE id = 2; -- message
 UPDATE parent SET free = 1, id = id;
 WITH gone AS (DELETE FROM parent WHERE id = 1 RETURNING id) INSERT INTO parent SELECT id, 'c1' FROM gone;
 WITH gone AS (DELETE FROM parent WHERE id = 2 RETURNING id) INSERT INTO parent SELECT id, 'c2' FROM gone;
@@ -83,8 +79,7 @@ COMMIT;
 ALTER TABLE later VALIDATE CONSTRAINT waits;
 BEGIN;
 INSERT INTO later VALUES (75);
--- message
-COMMIT;
+COMMIT; -- message
 INSERT INTO later VALUES (75);
 BEGIN;
 DELETE FROM parent WHERE id = 70;

@@ -64,12 +64,9 @@ ALTER TABLE t RENAME TO u;
 ALTER TABLE u RENAME CONSTRAINT big TO large;
 ALTER TABLE u RENAME CONSTRAINT t_pkey TO u_pkey;
 ALTER INDEX t_half RENAME TO u_half;
--- message
-INSERT INTO u (id, "Odd Name") VALUES (6, 1);
--- message
-INSERT INTO u (id, "Odd Name") VALUES (6, 200), (7, 201);
--- message
-INSERT INTO u (id) VALUES (100);
+INSERT INTO u (id, "Odd Name") VALUES (6, 1); -- message
+INSERT INTO u (id, "Odd Name") VALUES (6, 200), (7, 201); -- message
+INSERT INTO u (id) VALUES (100); -- message
 ALTER TABLE u RENAME id TO name;
 ALTER TABLE u RENAME nothing TO x;
 ALTER TABLE u RENAME TO u_half;

@@ -24,11 +24,9 @@ CREATE INDEX ON t (id) WHERE now() > '2020-01-01';
 CREATE INDEX ON t (id) WHERE id;
 CREATE INDEX ON t ((count(id)));
 
--- message
-CREATE UNIQUE INDEX ON t (name);
+CREATE UNIQUE INDEX ON t (name); -- message
 CREATE UNIQUE INDEX live_names ON t (lower(name)) WHERE live;
--- message
-INSERT INTO t VALUES (7, 'n1', true);
+INSERT INTO t VALUES (7, 'n1', true); -- message
 INSERT INTO t VALUES (7, 'n1', false), (8, NULL, true), (9, NULL, true);
 UPDATE t SET live = true WHERE id = 7;
 UPDATE t SET live = false WHERE id = 1;

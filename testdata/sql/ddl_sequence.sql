@@ -18,8 +18,7 @@ ROLLBACK;
 SELECT nextval('s');
 ALTER SEQUENCE s INCREMENT BY 10 MAXVALUE 40;
 SELECT nextval('s');
--- message
-SELECT nextval('s');
+SELECT nextval('s'); -- message
 ALTER SEQUENCE s CYCLE;
 SELECT nextval('s'), nextval('s');
 ALTER SEQUENCE s MAXVALUE 5;

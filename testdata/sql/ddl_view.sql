@@ -31,10 +31,8 @@ SELECT * FROM w ORDER BY key;
 ALTER TABLE u ALTER label TYPE varchar;
 ALTER TABLE u DROP COLUMN spare;
 SELECT * FROM w ORDER BY key;
--- message
-ALTER TABLE u DROP COLUMN label;
--- message
-DROP TABLE u;
+ALTER TABLE u DROP COLUMN label; -- message
+DROP TABLE u; -- message
 DROP VIEW first;
 DROP TABLE first;
 DROP VIEW u;

@@ -33,12 +33,10 @@ UPDATE t SET id = 1 WHERE false RETURNING id;
 
 CREATE TABLE source (id integer, name text);
 INSERT INTO source VALUES (1, 'one'), (1, 'one'), (2, 'two'), (99, 'no');
--- unordered
-UPDATE t SET name = s.name FROM source s WHERE s.id = t.id RETURNING *;
+UPDATE t SET name = s.name FROM source s WHERE s.id = t.id RETURNING *; -- unordered
 UPDATE t SET n = v.n FROM (VALUES (5, 0.5)) v (id, n) LEFT JOIN source s ON s.id = v.id WHERE t.id = v.id AND s.id IS NULL;
 UPDATE t SET n = 1 FROM t;
--- unordered
-DELETE FROM t USING source s WHERE s.id = t.id RETURNING t.id, s.name;
+DELETE FROM t USING source s WHERE s.id = t.id RETURNING t.id, s.name; -- unordered
 DELETE FROM t WHERE id IN (SELECT id FROM t ORDER BY id DESC LIMIT 2);
 WITH moved AS (DELETE FROM t WHERE id > 12 RETURNING id, name) INSERT INTO source SELECT * FROM moved;
 WITH changed AS (UPDATE t SET id = id + 100 RETURNING id) SELECT (SELECT sum(id) FROM changed), (SELECT sum(id) FROM t);

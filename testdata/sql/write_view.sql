@@ -15,13 +15,11 @@ INSERT INTO v VALUES (1, 'g', 50, 2);
 INSERT INTO v (name) VALUES ('g');
 INSERT INTO v AS old VALUES (7, 'A') ON CONFLICT (lower(label)) DO UPDATE SET amount = old.twice + excluded.amount RETURNING *;
 INSERT INTO v (key, label) VALUES (2, 'h') ON CONFLICT (key) DO NOTHING;
--- unordered
-UPDATE v SET amount = twice RETURNING *;
+UPDATE v SET amount = twice RETURNING *; -- unordered
 UPDATE v SET twice = 1;
 UPDATE v SET amount = 1 WHERE name = 'a';
 UPDATE v SET amount = 1 RETURNING ctid;
--- unordered
-UPDATE nested SET total = total + s.step FROM (VALUES (1)) s (step) WHERE EXISTS (SELECT WHERE twice > 0) RETURNING *;
+UPDATE nested SET total = total + s.step FROM (VALUES (1)) s (step) WHERE EXISTS (SELECT WHERE twice > 0) RETURNING *; -- unordered
 DELETE FROM nested WHERE total = 9 RETURNING *;
 DELETE FROM v WHERE label = 'b';
 SELECT * FROM t ORDER BY id;

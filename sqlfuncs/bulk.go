@@ -102,7 +102,7 @@ func (j *bulkJob) refuse(err error) error {
 
 // read runs the query once, before anything is spent.
 func (j *bulkJob) read(query string, columns []types.Value) error {
-	sql, err := searchSQL(query, columns)
+	sql, err := j.searchSQL(query, columns)
 	if err == nil {
 		_, j.searches, err = j.session.Query(sql)
 	}
@@ -114,7 +114,7 @@ func (j *bulkJob) read(query string, columns []types.Value) error {
 
 // searchSQL puts the caller's texts into one query. Each is first parsed alone,
 // so none can reach beyond its brackets; a line break ends any comment in it.
-func searchSQL(query string, columns []types.Value) (string, error) {
+func (j *bulkJob) searchSQL(query string, columns []types.Value) (string, error) {
 	statements, err := parse.SQL(query, parse.DefaultLimits)
 	if err != nil {
 		return "", err
@@ -136,6 +136,10 @@ func searchSQL(query string, columns []types.Value) (string, error) {
 			}
 		}
 		list = append(list, "("+expression+"\n)::text")
+	}
+	if j.dryRun() {
+		// This free call has the planner refuse a query whose rows have no bound.
+		list = append(list, "cdb_geocode_street_point(NULL)")
 	}
 	return fmt.Sprintf("SELECT %s FROM (%s\n) AS _x", strings.Join(list, ", "), query), nil
 }

@@ -101,10 +101,13 @@ func (s *Server) Close() {
 	s.http.Close()
 }
 
+// URL returns the root of the service.
+func (s *Server) URL() string { return s.http.URL }
+
 // Config returns the TOML table of a provider that uses the stand-in, followed
 // by further lines such as "concurrency = 16".
 func (s *Server) Config(name string, lines ...string) string {
-	return fmt.Sprintf("[providers.%s]\nkind = %q\nurl = %q\napi_key_env = %q\n%s\n", name, s.kind, s.http.URL, KeyEnv, strings.Join(lines, "\n"))
+	return fmt.Sprintf("[providers.%s]\nkind = %q\nurl = %q\napi_key_env = %q\n%s\n", name, s.kind, s.URL(), KeyEnv, strings.Join(lines, "\n"))
 }
 
 // SetDelay makes every reply take that long.

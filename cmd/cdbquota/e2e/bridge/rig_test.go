@@ -66,7 +66,7 @@ type rig struct {
 func newRig(t *testing.T) rig { return rigOf(t, harness.Start(t)) }
 
 func rigOf(t *testing.T, s *harness.Server) rig {
-	local := newDatabase(t, "TEMPLATE "+withPostGIS)
+	local := newDatabase(t, "STRATEGY file_copy TEMPLATE "+withPostGIS)
 	installer(t, local, s.Demo()).Output(t)
 	return rig{Conn: local.Connect(t), t: t, local: local, server: s}
 }

@@ -2,8 +2,10 @@ package providers
 
 import (
 	"fmt"
+	"net/url"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -152,6 +154,26 @@ func TestABadConfigStopsTheStart(t *testing.T) {
 	err := harness.NewServer(t, "--config", writeConfig(t, "[providers.osm]\nkind = 'nominatim'\nurl = 7\n")).TryStart()
 	if err == nil || !strings.Contains(err.Error(), "line 3: providers.osm.url") {
 		t.Errorf("got %v", err)
+	}
+}
+
+func TestTheManualsWayToRealCoordinates(t *testing.T) {
+	t.Parallel()
+	const page = "docs/providers.md"
+	service := standin.Start("nominatim")
+	t.Cleanup(service.Close)
+	address := regexp.MustCompile(`(?m)^url = .*$`)
+	config := address.ReplaceAllLiteralString(harness.CodeBlocks(t, page, "toml")[0], fmt.Sprintf("url = %q", service.URL()+"?key="+url.QueryEscape(standin.Key)))
+	if !strings.Contains(config, service.URL()) {
+		t.Fatalf("the page's url was not replaced: %s", config)
+	}
+	s := harness.Start(t, "--config", writeConfig(t, config))
+	conns := map[string]*harness.Conn{"demo": s.Demo().Connect(t), "admin": s.Admin("demo").Connect(t)}
+	for _, step := range harness.Steps(t, page) {
+		step.Play(conns[step.User])
+	}
+	if searches := service.Stats().Searches; !slices.Equal(searches, []string{"Carrer de Mallorca 401, Barcelona, Spain"}) {
+		t.Errorf("the provider was asked for %q", searches)
 	}
 }
 

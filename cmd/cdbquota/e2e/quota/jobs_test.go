@@ -40,6 +40,17 @@ func TestNoticesAndTheRefusal(t *testing.T) {
 	}
 }
 
+func TestAViewThatSpendsWarnsAndCostsNothingUntilRead(t *testing.T) {
+	t.Parallel()
+	c := harness.Start(t).Demo().Connect(t)
+	c.Exec("CREATE VIEW paid AS SELECT cdb_geocode_street_point('a'); CREATE VIEW above AS TABLE paid; CREATE VIEW free AS TABLE cdb_quotas")
+	wantNotices(t, c, `WARNING: view "paid" spends credits each time it is read`, `WARNING: view "above" spends credits each time it is read`)
+	c.Want("hires_geocoder|1|t", "SELECT * FROM cdb_estimate_cost('TABLE above')")
+	c.Exec("SET default_transaction_read_only = on")
+	c.WantError("25006", "TABLE above")
+	c.Want("0", "SELECT count(*) FROM cdb_usage_events")
+}
+
 func TestEstimatesOfEachKindOfCall(t *testing.T) {
 	t.Parallel()
 	s := harness.Start(t)
@@ -66,6 +77,7 @@ func TestEstimatesOfEachKindOfCall(t *testing.T) {
 		"WITH c AS (SELECT * FROM " + cells + ") SELECT cdb_geocode_street_point(h3) FROM c",
 		"SELECT cdb_geocode_street_point(h3) FROM (SELECT h3 FROM " + cells + " UNION ALL SELECT 'a') AS both_parts",
 		"SELECT cdb_geocode_street_point('a') FROM generate_series(1, (SELECT count(*) FROM " + cells + "))",
+		"SELECT cdb_bulk_geocode_street_point($$SELECT 1 AS cartodb_id, h3 FROM " + cells + "$$, 'h3')",
 		"SELECT cdb_consume_quota('routing', count(*)) FROM " + cells,
 		"SELECT cdb_consume_quota('routing', (SELECT count(*) FROM " + cells + "))",
 	} {

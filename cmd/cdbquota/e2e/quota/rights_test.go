@@ -176,6 +176,20 @@ func TestEveryRoleAgainstEveryFunctionAndView(t *testing.T) {
 	}
 }
 
+func TestEveryNameIsFoundWhateverTheSearchPath(t *testing.T) {
+	t.Parallel()
+	c := newCast(t)
+	conn := c.server.Admin("acme").Connect(t)
+	conn.Exec("SET search_path = ''")
+	for who, prefix := range map[string]string{"bare": "", "qualified": "cdb_dataservices_client."} {
+		spell := c.script(who)
+		for _, r := range allRights() {
+			r.call = prefix + strings.ReplaceAll(r.call, "places", "public.places")
+			c.wantOutcome(conn, who, "", spell(r))
+		}
+	}
+}
+
 func TestAnotherOrganizationAgainstEveryFunctionAndView(t *testing.T) {
 	t.Parallel()
 	c := newCast(t)

@@ -51,9 +51,9 @@ fuzz:
 		go test "$$(dirname "$$file")" -run '^$$' -fuzz "^$$target\$$" -fuzztime $(FUZZTIME) || exit 1; \
 	done
 
-# ONLY is a pattern for the names of the sections.
+# ONLY is a pattern for the names of the sections, and BENCHFLAGS=--help lists the other settings.
 bench: build
-	go run ./cmd/bench --binary bin/cdbquota --only '$(ONLY)'
+	go run ./cmd/bench --binary bin/cdbquota --only '$(ONLY)' $(BENCHFLAGS)
 
 install: build
 	install -d '$(DESTDIR)$(PREFIX)/bin'

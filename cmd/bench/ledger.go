@@ -46,7 +46,7 @@ func (r *rig) measureLedgerOf(orgs, entries int, empty *server) error {
 	if err != nil {
 		return err
 	}
-	name := fmt.Sprintf("%d organizations, %d entries: ", orgs, entries)
+	name := fmt.Sprintf("%s organizations, %s entries: ", count(orgs), count(entries))
 	printTime(name+"start-up", sample{took: full.startUp, peakMiB: full.peakMiB()}, 2*time.Second)
 	report, err := r.medians(full.statement(monthReportSQL))
 	if err != nil {

@@ -1,12 +1,14 @@
 // Command bench measures cdbquota beside real PostgreSQL, in turns on one
-// machine, and prints a Markdown table for each section.
+// machine, and prints the Markdown table of docs/performance.md.
 package main
 
 import (
+	"errors"
 	"fmt"
-	"os"
 	"regexp"
 	"runtime"
+	"slices"
+	"time"
 
 	"github.com/alecthomas/kong"
 )
@@ -15,22 +17,24 @@ type settings struct {
 	Binary   string         `default:"bin/cdbquota" type:"existingfile" help:"The server to measure."`
 	Baseline string         `default:"testdata/baseline/quota.sql" type:"existingfile" help:"The ledger that PostgreSQL runs."`
 	Only     *regexp.Regexp `help:"Pattern for the sections to run: calls, job, queries, ledger, idle, provider, shared."`
-	Rounds   int            `default:"3" help:"Turns that each server gets. The median counts."`
-	Seconds  int            `default:"3" help:"Length of one pgbench turn."`
+	Rounds   int            `default:"5" help:"Turns that each server gets. The median counts."`
+	Seconds  int            `default:"2" help:"Length of one pgbench turn."`
 	Divisor  int            `default:"1" help:"Divides every size, for a quick trial."`
 }
 
-var sections = []struct {
-	name, title string
-	run         func(*rig) error
-}{
-	{"calls", "Checks and charges", measureCalls},
-	{"job", "Table jobs", measureJobs},
-	{"queries", "Queries", measureQueries},
-	{"ledger", "A large ledger", measureLargeLedger},
-	{"idle", "Idle connections", measureIdle},
-	{"provider", "A slow provider", measureProvider},
-	{"shared", "The shared ledger", measureShared},
+type section struct {
+	name string
+	run  func(*rig) error
+}
+
+var sections = []section{
+	{"calls", measureCalls},
+	{"job", measureJobs},
+	{"queries", measureQueries},
+	{"ledger", measureLargeLedger},
+	{"idle", measureIdle},
+	{"provider", measureProvider},
+	{"shared", measureShared},
 }
 
 func main() {
@@ -39,28 +43,25 @@ func main() {
 	ctx.FatalIfErrorf(run(s))
 }
 
-func run(s settings) error {
+// run goes on after a section that fails, so that the others' minutes are not lost.
+func run(s settings) (failures error) {
 	if s.Rounds < 1 || s.Seconds < 1 || s.Divisor < 1 {
-		return fmt.Errorf("--rounds, --seconds and --divisor must be at least 1")
+		return errors.New("--rounds, --seconds and --divisor must be at least 1")
 	}
-	fmt.Printf("%s/%s, %d cores; medians of %d turns; sizes divided by %d\n",
-		runtime.GOOS, runtime.GOARCH, runtime.NumCPU(), s.Rounds, s.Divisor)
-	ran := false
-	for _, section := range sections {
-		if s.Only != nil && !s.Only.MatchString(section.name) {
-			continue
-		}
-		ran = true
-		printHeading(section.title)
+	chosen := slices.DeleteFunc(slices.Clone(sections), func(c section) bool { return s.Only != nil && !s.Only.MatchString(c.name) })
+	if len(chosen) == 0 {
+		return fmt.Errorf("no section matches %q; --help lists them", s.Only)
+	}
+	fmt.Println(tableHead)
+	began := time.Now()
+	for _, section := range chosen {
 		r := &rig{settings: s}
-		err := section.run(r)
-		r.close()
-		if err != nil {
-			return fmt.Errorf("%s: %w", section.name, err)
+		if err := section.run(r); err != nil {
+			failures = errors.Join(failures, fmt.Errorf("%s: %w", section.name, err))
 		}
+		r.close()
 	}
-	if !ran {
-		return fmt.Errorf("no section matches %q; see %s --help", s.Only, os.Args[0])
-	}
-	return nil
+	fmt.Printf("\n%s/%s, %d cores, %s; medians of %d turns; sizes divided by %d; took %v\n",
+		runtime.GOOS, runtime.GOARCH, runtime.NumCPU(), runtime.Version(), s.Rounds, s.Divisor, time.Since(began).Round(time.Second))
+	return failures
 }

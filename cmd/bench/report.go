@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"slices"
 	"time"
+
+	"github.com/dustin/go-humanize"
 )
 
 // sample is one turn: a rate if pgbench made it, and otherwise a duration.
@@ -21,10 +23,17 @@ func (s sample) String() string {
 	if s.took != 0 {
 		return milliseconds(s.took)
 	}
-	return fmt.Sprintf("%.0f/s, p99 %s", s.perSecond, milliseconds(s.p99))
+	return fmt.Sprintf("%s/s, p99 %s", count(int(s.perSecond)), milliseconds(s.p99))
 }
 
-func milliseconds(d time.Duration) string { return fmt.Sprintf("%.2f ms", d.Seconds()*1000) }
+func count(n int) string { return humanize.Comma(int64(n)) }
+
+func milliseconds(d time.Duration) string {
+	if d >= 100*time.Millisecond {
+		return count(int(d.Milliseconds())) + " ms"
+	}
+	return fmt.Sprintf("%.2f ms", d.Seconds()*1000)
+}
 
 // turn measures one side of a comparison once.
 type turn func() (sample, error)
@@ -63,9 +72,7 @@ func (r *rig) compare(work string, ours turn, peerName string, peer turn, leastR
 	return nil
 }
 
-func printHeading(title string) {
-	fmt.Printf("\n### %s\n\n| Work | cdbquota | Against | Speed ratio | Target | Peak memory |\n|---|---|---|---|---|---|\n", title)
-}
+const tableHead = "| Work | cdbquota | Against | Speed ratio | Target | Peak memory |\n|---|---|---|---|---|---|"
 
 func printRatio(work string, ours sample, peerName string, peer sample, leastRatio float64) {
 	ratio := ours.perSecond / peer.perSecond

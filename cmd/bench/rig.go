@@ -7,7 +7,6 @@ import (
 	"os/exec"
 	"regexp"
 	"slices"
-	"strconv"
 	"syscall"
 	"time"
 
@@ -162,10 +161,5 @@ var peakLine = regexp.MustCompile(`VmHWM:\s+(\d+) kB`)
 
 func (s *server) peakMiB() float64 {
 	status, _ := os.ReadFile(fmt.Sprintf("/proc/%d/status", s.process.PID()))
-	match := peakLine.FindSubmatch(status)
-	if match == nil {
-		return 0
-	}
-	kibibytes, _ := strconv.ParseFloat(string(match[1]), 64)
-	return kibibytes / 1024
+	return figure(peakLine, status) / 1024
 }

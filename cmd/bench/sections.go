@@ -72,21 +72,21 @@ func measureJobs(r *rig) error {
 	if err != nil {
 		return err
 	}
-	printRatio(fmt.Sprintf("metered UPDATE of %d rows", medium), m[1], postgres+", unmetered", m[2], 1)
+	printRatio(fmt.Sprintf("metered UPDATE of %s rows", count(medium)), m[1], postgres+", unmetered", m[2], 1)
 	printGrowth(medium, m[1], m[0])
 	million, err := r.medians(job(ours, large, geocode))
 	if err != nil {
 		return err
 	}
 	printGrowth(large, million[0], m[1])
-	printMemory(fmt.Sprintf("metered UPDATE of %d rows", large), million[0].peakMiB, 1024)
+	printMemory(fmt.Sprintf("metered UPDATE of %s rows", count(large)), million[0].peakMiB, 1024)
 	return nil
 }
 
 // printGrowth counts a job as linear if it is within a fifth of ten jobs of a tenth the size.
 func printGrowth(rows int, whole, tenth sample) {
-	printRatio(fmt.Sprintf("metered UPDATE of %d rows", rows), whole,
-		fmt.Sprintf("10 × %d rows", rows/10), timed(10*tenth.took), 0.8)
+	printRatio(fmt.Sprintf("metered UPDATE of %s rows", count(rows)), whole,
+		fmt.Sprintf("10 × %s rows", count(rows/10)), timed(10*tenth.took), 0.8)
 }
 
 func measureQueries(r *rig) error {
@@ -107,7 +107,7 @@ func measureQueries(r *rig) error {
 	}
 	// The first run warms the connection's caches.
 	const join = "SELECT count(*), sum(v.minutes), max(s.name) FROM visit v JOIN shop s ON s.id = v.shop_id"
-	err = r.compare(fmt.Sprintf("join of two tables of %d rows", rows), ours.statement(join, join), postgres, theirs.statement(join, join), 0.5)
+	err = r.compare(fmt.Sprintf("join of two tables of %s rows", count(rows)), ours.statement(join, join), postgres, theirs.statement(join, join), 0.5)
 	if err != nil {
 		return err
 	}
@@ -127,8 +127,8 @@ func measureIdle(r *rig) error {
 		return err
 	}
 	ctx, opened := context.Background(), 0
-	for _, count := range []int{r.size(100), r.size(1000)} {
-		for ; opened < count; opened++ {
+	for _, clients := range []int{r.size(100), r.size(1000)} {
+		for ; opened < clients; opened++ {
 			conn, err := pgconn.Connect(ctx, s.URL())
 			if err != nil {
 				return err
@@ -138,7 +138,7 @@ func measureIdle(r *rig) error {
 				return err
 			}
 		}
-		printMemory(fmt.Sprintf("%d connections, idle after one check", count), s.peakMiB(), 100)
+		printMemory(fmt.Sprintf("%s connections, idle after one check", count(clients)), s.peakMiB(), 100)
 	}
 	return nil
 }
@@ -161,7 +161,7 @@ func measureProvider(r *rig) error {
 	if err != nil {
 		return err
 	}
-	rows := r.size(96)
+	const rows = 96
 	through := func(provider string) turn {
 		return func() (sample, error) {
 			if err := s.operator().exec("SELECT cdb_set_quota('demo', 'hires_geocoder', 1e12, provider => '" + provider + "')"); err != nil {
@@ -170,7 +170,7 @@ func measureProvider(r *rig) error {
 			return job(s, rows, "cdb_geocode_street_point")()
 		}
 	}
-	work := fmt.Sprintf("%d rows at 50 ms a request, concurrency 16", rows)
+	work := fmt.Sprintf("UPDATE of %d rows through a 50 ms provider, concurrency 16", rows)
 	if err := r.compare(work, through("wide"), "concurrency 1", through("narrow"), 12); err != nil {
 		return err
 	}
@@ -197,9 +197,9 @@ func measureShared(r *rig) error {
 	if err != nil {
 		return err
 	}
-	err = r.compare("durable geocode, 64 clients", r.pgbench(shared, charges(64)), postgres, r.pgbench(theirs, charges(64)), 10)
+	err = r.compare("shared ledger: durable geocode, 64 clients", r.pgbench(shared, charges(64)), postgres, r.pgbench(theirs, charges(64)), 10)
 	if err != nil {
 		return err
 	}
-	return r.compare("check, 8 clients", r.pgbench(shared, checks), "embedded ledger", r.pgbench(embedded, checks), 0.8)
+	return r.compare("shared ledger: check, 8 clients", r.pgbench(shared, checks), "embedded ledger", r.pgbench(embedded, checks), 0.8)
 }

@@ -54,10 +54,17 @@ func bracketOperands(m protoreflect.Message) {
 	}
 	for _, operand := range operands(node) {
 		if operand.GetBoolExpr() != nil || len(operands(operand)) > 0 && operand.GetTypeCast() == nil {
-			name := []*pg_query.Node{pg_query.MakeStrNode(bracketMarker)}
-			operand.Node = pg_query.MakeFuncCallNode(name, []*pg_query.Node{{Node: operand.Node}}, -1).Node
+			bracket(operand)
 		}
 	}
+	if arg := node.GetAIndirection().GetArg(); arg != nil && arg.GetColumnRef() == nil && arg.GetFuncCall() == nil {
+		bracket(arg) // as in (ARRAY[1, 2])[1]
+	}
+}
+
+func bracket(node *pg_query.Node) {
+	name := []*pg_query.Node{pg_query.MakeStrNode(bracketMarker)}
+	node.Node = pg_query.MakeFuncCallNode(name, []*pg_query.Node{{Node: node.Node}}, -1).Node
 }
 
 // operands returns the expressions that node writes beside an operator, AND, OR and NOT aside.

@@ -53,6 +53,7 @@ func TestDeparseKeepsTheMeaning(t *testing.T) {
 		"(a + b) AT TIME ZONE 'UTC'", "(a AND b)::int", "(a IS NULL)::int", "(a OR b) IS DISTINCT FROM (c AND d)",
 		"(a OR b) IN (SELECT 1)", "a LIKE (b LIKE c)::text", "(f(x)).a", `'it''s \ here'`, "(a IS TRUE) + 1",
 		"(a AT TIME ZONE 'UTC')::date", "position((a OR b) IN (c || d))", "(a || b) LIKE (c || d) ESCAPE '!'", "(a LIKE b) = (c IN (1))",
+		"(ARRAY[1, 2])[1]", "(CASE WHEN a THEN b END)[1]", "(coalesce(a, b))[1]", "(a)[1]", "(a).b", "(a[1])[2]", "(SELECT a)[1]",
 	} {
 		want, err := Expr(text)
 		if err != nil {

@@ -27,6 +27,8 @@ type script struct {
 	// shown is the text as views show it.
 	shown      string
 	statements []statement
+	// borrowed is true if the tree is a template's, and so good for one run.
+	borrowed bool
 }
 
 const redacted = "<redacted: the statement may hold a password>"
@@ -91,6 +93,8 @@ type statementCache struct {
 	// seen holds hashes of texts met once. A text enters only at its second
 	// meeting, so that a client that varies its literals evicts nothing.
 	seen [cacheEntries]uint32
+	// templates serves the simple queries that are met only once.
+	templates parse.Templates
 }
 
 var cacheSeed = maphash.MakeSeed()
@@ -100,8 +104,31 @@ func (s *Session) load(key cacheKey, params query.Params) (*script, bool, error)
 	if sc := s.cache.scripts[key]; sc != nil && slices.Equal(sc.statements[0].params.Types, params.Types) {
 		return sc, true, nil
 	}
+	if sc := s.borrow(key); sc != nil {
+		return sc, false, nil
+	}
 	sc, err := s.parse(key.text, params)
 	return sc, false, err
+}
+
+// borrow returns nil unless a template fits a text that is not about to be cached.
+func (s *Session) borrow(key cacheKey) *script {
+	if key.extended || len(key.text) > min(cacheTextBytes, s.engine.config.Limits.StatementBytes) {
+		return nil
+	}
+	if slot, mark := s.cache.slotOf(key.text); *slot == mark || mayHoldPassword(key.text) {
+		return nil
+	}
+	node := s.cache.templates.Fill(key.text)
+	if node == nil {
+		return nil
+	}
+	return &script{text: key.text, shown: key.text, statements: []statement{{node: node}}, borrowed: true}
+}
+
+func (c *statementCache) slotOf(text string) (slot *uint32, mark uint32) {
+	hash := maphash.String(cacheSeed, text)
+	return &c.seen[hash%cacheEntries], uint32(hash >> 32)
 }
 
 // offer may keep a script that has been bound without error.
@@ -118,10 +145,12 @@ func (c *statementCache) offer(key cacheKey, sc *script) {
 			return
 		}
 	}
-	hash := maphash.String(cacheSeed, key.text)
-	slot, mark := &c.seen[hash%cacheEntries], uint32(hash>>32)
-	if *slot != mark {
+	if slot, mark := c.slotOf(key.text); *slot != mark || sc.borrowed {
 		*slot = mark
+		// A query keeps nothing of its tree once it has run, as a definition may.
+		if node := sc.statements[0].node; !sc.borrowed && !key.extended && len(sc.statements) == 1 && queryCommand(node) != "" {
+			c.templates.Offer(key.text, node)
+		}
 		return
 	}
 	if c.scripts == nil {

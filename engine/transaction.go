@@ -26,9 +26,10 @@ type transaction struct {
 	// tx is nil until a statement needs the tables.
 	tx *txn.Tx
 	id int64
-	// initial holds the settings that a rollback goes back to.
-	initial    *settings.Values
-	savepoints []*savepoint
+	// These are what a rollback goes back to.
+	initial      *settings.Values
+	initialModes modes
+	savepoints   []*savepoint
 	// serial counts the savepoints made so far.
 	serial int64
 }
@@ -65,7 +66,7 @@ func (s *Session) Status() byte {
 func (s *Session) begin(now time.Time) {
 	if x := &s.xact; !x.open {
 		x.open, x.initial, x.modes = true, s.values, s.defaultModes()
-		s.env.Now = now
+		x.initialModes, s.env.Now = x.modes, now
 	}
 }
 
@@ -152,7 +153,7 @@ func (s *Session) Abort() {
 	default:
 		x.failed = true
 		s.undoAll()
-		x.modes = s.defaultModes() // as in PostgreSQL, AND CHAIN does not carry them past an error
+		x.modes = x.initialModes
 	}
 	s.leave(time.Time{})
 }
@@ -244,7 +245,7 @@ func (s *Session) endBlock(command string, chain bool) error {
 	}
 	if chain {
 		s.beginNow()
-		s.xact.explicit, s.xact.modes = true, previous
+		s.xact.explicit, s.xact.modes, s.xact.initialModes = true, previous, previous
 	}
 	return nil
 }

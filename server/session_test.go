@@ -111,10 +111,10 @@ func TestViewerCannotWriteOrLock(t *testing.T) {
 
 func TestDryRunCountsCallsAndChangesNothing(t *testing.T) {
 	f := start(t)
-	owner, viewer := f.login("ann"), f.login("viewer")
+	owner, other := f.login("ann"), f.login("bob")
 	owner.run("CREATE TABLE t (id serial, n integer); INSERT INTO t (n) VALUES (1), (2), (3)")
 	owner.run("BEGIN; LOCK t IN EXCLUSIVE MODE") // a dry run takes no locks, so it does not wait
-	viewer.run("PREPARE p AS SELECT paid(n) FROM t WHERE n > $1; BEGIN READ ONLY")
+	other.run("PREPARE p AS SELECT paid(n) FROM t WHERE n > $1; BEGIN READ ONLY")
 	for sql, want := range map[string]int64{
 		"UPDATE t SET n = paid(n + 1)":                    3,
 		"INSERT INTO t (n) SELECT paid(n) FROM t LIMIT 2": 2,
@@ -126,11 +126,12 @@ func TestDryRunCountsCallsAndChangesNothing(t *testing.T) {
 		"DROP TABLE t": 0,
 		"COMMIT":       0,
 	} {
-		viewer.query("SELECT rehearse($$"+sql+"$$) r", "[r], (t), SELECT 1, ready T")
+		other.query("SELECT rehearse($$"+sql+"$$) r", "[r], (t), SELECT 1, ready T")
 		if got := f.rehearsed.Swap(0); got != want {
 			t.Errorf("%s: %d calls, want %d", sql, got, want)
 		}
 	}
+	f.login("viewer").query("SELECT rehearse('UPDATE t SET n = paid(n)')", "ERROR 42501, ready I")
 	owner.run("COMMIT")
 	owner.query("INSERT INTO t (n) SELECT sum(n) FROM t RETURNING id, n, pg_try_advisory_lock(1) free",
 		"[id|n|free], (4|6|t), INSERT 0 1, ready I")

@@ -112,6 +112,9 @@ func (a *alteration) retype(place int, cmd *pg_query.AlterTableCmd) error {
 	if column.Generated != "" && def.RawDefault != nil {
 		return sqlerr.New(sqlerr.InvalidColumnDefinition, "cannot specify USING when altering type of generated column")
 	}
+	if err := pinDefaultType(column); err != nil {
+		return err
+	}
 	column.TypeOID, column.Typmod = t.OID, typmod
 	convert, err := a.bindConversion(column, def.RawDefault)
 	if err != nil {

@@ -156,6 +156,15 @@ func (r *runner) bindStoredDefault(column *schema.Column) (*query.RowExpr, error
 	return r.bindDefault(column, expr)
 }
 
+// pinDefaultType labels a default that is a bare string with the column's type,
+// so that a change of type converts the value and does not read the text anew.
+func pinDefaultType(column *schema.Column) (err error) {
+	if nodes := storedNodes(column.Default); len(nodes) > 0 && nodes[0].GetAConst().GetSval() != nil {
+		column.Default, err = parse.DeparseExpr(castTo(nodes[0], column.Type().Name))
+	}
+	return err
+}
+
 // setDefault gives a column a default, or none if expr is nil or NULL.
 func (r *runner) setDefault(column *schema.Column, expr *pg_query.Node) error {
 	column.Default, column.Sequence = "", 0

@@ -56,3 +56,26 @@ SELECT pg_get_constraintdef(oid) FROM pg_constraint WHERE conrelid = 'public.chi
 SELECT column_default FROM information_schema.columns WHERE table_name = 'defaults' AND column_name = 'a';
 SELECT pg_get_serial_sequence('public.defaults', 'nothing');
 SELECT pg_get_indexdef(0), pg_get_constraintdef(0), pg_get_viewdef(0), pg_get_triggerdef(0), pg_get_function_result(0);
+
+-- A default keeps the type that it was given for.
+CREATE TABLE retyped (a integer DEFAULT '1', b varchar(5) DEFAULT 'x', c text DEFAULT '7', d date DEFAULT '2024-02-29', e char(2) DEFAULT 'ab', f int[] DEFAULT '{1}');
+ALTER TABLE retyped ALTER a TYPE bigint, ALTER b TYPE text, ALTER d TYPE timestamp, ALTER e TYPE text, ALTER f TYPE bigint[];
+ALTER TABLE retyped ALTER c TYPE integer USING c::integer;
+SELECT column_default FROM information_schema.columns WHERE table_name = 'retyped' ORDER BY ordinal_position;
+INSERT INTO retyped DEFAULT VALUES RETURNING *;
+
+-- What pg_dump relies on.
+CREATE TABLE described (id serial PRIMARY KEY, the_geom geometry(Point, 4326) CHECK (ST_X(the_geom) > 0));
+SELECT typname, typname[0], typname[1], typname[9] FROM pg_type WHERE oid IN (23, 1007) ORDER BY oid;
+SELECT pg_describe_object(classid, objid, objsubid), pg_describe_object(refclassid, refobjid, refobjsubid), deptype
+FROM pg_depend WHERE refobjid = 'described'::regclass AND refobjsubid = 1 ORDER BY 1;
+SELECT pg_describe_object(classid, objid, 0), pg_describe_object(refclassid, refobjid, 0) FROM pg_depend
+WHERE deptype = 'e' AND objid IN ('geometry'::regtype, 'geometry_columns'::regclass, 'st_x(geometry)'::regprocedure) ORDER BY 1;
+SELECT pg_sequence_last_value('described_id_seq'), nextval('described_id_seq'), pg_sequence_last_value('described_id_seq');
+SET search_path = '';
+SELECT format_type(atttypid, atttypmod), atttypid::regtype FROM pg_attribute WHERE attrelid = 'public.described'::regclass AND attnum = 2;
+SELECT pg_get_constraintdef(oid, true) FROM pg_constraint WHERE conname = 'described_the_geom_check';
+RESET search_path;
+SELECT srid, auth_name, auth_srid FROM spatial_ref_sys WHERE srid IN (1, 2154, 4327, 25831, 27700, 32633) ORDER BY 1;
+SELECT name, utc_offset FROM pg_timezone_names() WHERE name = 'Asia/Tokyo';
+SELECT row_security_active('described'), (SELECT count(*) FROM pg_partition_tree('described')), (SELECT count(*) FROM pg_stat_replication);

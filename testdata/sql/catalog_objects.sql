@@ -20,7 +20,7 @@ SELECT sequencename, data_type, start_value, min_value, max_value, increment_by,
 SELECT nextval('tickets');
 SELECT last_value, seqtypid, seqcycle FROM pg_sequences, pg_sequence WHERE sequencename = 'tickets' AND seqrelid = 'tickets'::regclass;
 SELECT objid::regclass, refobjsubid, deptype FROM pg_depend
-WHERE classid = 'pg_class'::regclass AND refobjid = 'shops'::regclass ORDER BY refobjsubid;
+WHERE classid = 'pg_class'::regclass AND refobjid = 'shops'::regclass AND refobjsubid > 0 ORDER BY refobjsubid;
 SELECT DISTINCT ev_class::regclass, refobjsubid FROM pg_depend JOIN pg_rewrite r ON r.oid = objid WHERE refobjid = 'shops'::regclass;
 SELECT 'SHOPS'::regclass, ' "Visits" '::regclass, 'public . shops'::regclass, 'app.shops'::regclass, 'pg_class'::regclass::oid, 1::regclass;
 SELECT to_regclass('visits'), to_regclass('nowhere.shops'), to_regclass('shops_pkey'), to_regclass('information_schema.tables');

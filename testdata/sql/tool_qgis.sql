@@ -26,7 +26,7 @@ WHERE attrelid = 'shops'::regclass AND attnum > 0 ORDER BY attnum;
 SELECT attname FROM pg_index, pg_attribute WHERE indrelid = 'shops'::regclass AND indisprimary AND attrelid = indrelid AND attnum = ANY (indkey);
 SELECT count(*) FROM pg_inherits WHERE inhparent = '"public"."shops"'::regclass;
 SELECT auth_name, auth_srid, proj4text FROM spatial_ref_sys WHERE srid = 4326;
-SELECT st_extent(the_geom), st_3dextent(the_geom) FROM shops;
+SELECT st_extent(the_geom), st_3dextent(st_force3d(the_geom)) FROM shops;
 BEGIN READ ONLY;
 DECLARE qgis_1 CURSOR FOR SELECT st_asbinary(the_geom, 'NDR'), id, street::text FROM "public"."shops"
 WHERE the_geom && st_makeenvelope(1, 40, 2.5, 43, 4326);

@@ -1,7 +1,10 @@
 // Package datum makes the values that catalog rows and functions are built of.
 package datum
 
-import "cdbquota/engine/types"
+import (
+	"cdbquota/engine/fn"
+	"cdbquota/engine/types"
+)
 
 // Integer is any integer that a catalog column holds.
 type Integer interface {
@@ -70,4 +73,9 @@ func Vector(elems []types.Value) types.Value {
 		return types.NewList(nil)
 	}
 	return types.NewArray(&types.Array{Dims: []types.Dim{{Len: int32(len(elems))}}, Elems: elems})
+}
+
+// Rows returns a set of rows of the call's result type.
+func Rows(call *fn.Call, rows [][]types.Value) fn.Set {
+	return fn.SetOf(Each(rows, func(fields []types.Value) types.Value { return types.NewRow(call.Result, fields) }))
 }

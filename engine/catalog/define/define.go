@@ -59,14 +59,6 @@ func (p Printer) assigned(sql string, t *types.Type) string {
 	return value.text
 }
 
-// View returns a view's query. One that is built in and has none gets a comment.
-func View(class *object.Class) string {
-	if class.Query == nil {
-		return " -- computed by the server"
-	}
-	return " " + class.Query.SQL + ";"
-}
-
 // Index returns the statement that makes an index.
 func (p Printer) Index(class *object.Class) string {
 	index := class.Index

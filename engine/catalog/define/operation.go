@@ -53,11 +53,12 @@ func (p exprPrinter) call(call *pg_query.FuncCall) (term, bool) {
 		return term{}, false
 	}
 	name := lastName(call.GetFuncname())
-	args, result, ok := p.resolve(p.Catalog.Session.Registry().Overloads(name), args)
+	overloads := p.Catalog.Session.Registry().Overloads(name)
+	args, result, ok := p.resolve(overloads, args)
 	switch {
 	case !ok:
 	case call.GetFuncformat() != pg_query.CoercionForm_COERCE_SQL_SYNTAX:
-		return term{text: parse.QuoteIdent(name) + "(" + List(texts(args)) + ")", t: result}, true
+		return term{text: p.Catalog.Prefix(overloads[0].Schema) + parse.QuoteIdent(name) + "(" + List(texts(args)) + ")", t: result}, true
 	case name == "timezone":
 		return term{text: "(" + p.operand(args[1], false) + " AT TIME ZONE " + p.operand(args[0], false) + ")", t: result}, true
 	case name == "btrim" && len(args) == 1:

@@ -84,7 +84,7 @@ func explodeACL(call *fn.Call, args []types.Value) (fn.Set, error) {
 			letters = rest
 		}
 	}
-	return rowsOf(call, rows), nil
+	return datum.Rows(call, rows), nil
 }
 
 func explodeOptions(call *fn.Call, args []types.Value) (fn.Set, error) {
@@ -97,5 +97,5 @@ func explodeOptions(call *fn.Call, args []types.Value) (fn.Set, error) {
 		}
 		rows = append(rows, []types.Value{datum.Text(name), value})
 	}
-	return rowsOf(call, rows), nil
+	return datum.Rows(call, rows), nil
 }

@@ -27,6 +27,7 @@ func definitionFunctions() []fn.Function {
 		tell("pg_get_ruledef", text, ruleDefinition, oid),
 		tell("pg_get_ruledef", text, ruleDefinition, oid, pretty),
 		ask("pg_get_serial_sequence", text, serialSequence, text, text),
+		tell("pg_sequence_last_value", types.Int8, lastValue, types.RegClass),
 		ofFunction("pg_get_functiondef", define.Printer.Function),
 		ofFunction("pg_get_function_arguments", func(p define.Printer, f *fn.Function) string { return p.Arguments(f, true) }),
 		ofFunction("pg_get_function_identity_arguments", func(p define.Printer, f *fn.Function) string { return p.Arguments(f, false) }),
@@ -72,7 +73,7 @@ func viewDefinition(c *object.Catalog, args []types.Value) types.Value {
 	if class == nil || class.Kind != schema.View {
 		return types.Null
 	}
-	return datum.Text(define.View(class))
+	return datum.Text(define.Printer{Catalog: c}.View(class))
 }
 
 func namedViewDefinition(c *object.Catalog, args []types.Value) (types.Value, error) {
@@ -89,7 +90,7 @@ func ruleDefinition(c *object.Catalog, args []types.Value) types.Value {
 		return types.Null
 	}
 	const head = "CREATE RULE \"_RETURN\" AS\n    ON SELECT TO "
-	return datum.Text(head + object.Qualify(view.Namespace, view.Name) + " DO INSTEAD " + define.View(view))
+	return datum.Text(head + object.Qualify(view.Namespace, view.Name) + " DO INSTEAD " + define.Printer{Catalog: c}.View(view))
 }
 
 func serialSequence(c *object.Catalog, args []types.Value) (types.Value, error) {
@@ -107,6 +108,13 @@ func serialSequence(c *object.Catalog, args []types.Value) (types.Value, error) 
 		return types.Null, nil
 	}
 	return datum.Text(object.Qualify(sequence.Namespace, sequence.Name)), nil
+}
+
+func lastValue(c *object.Catalog, args []types.Value) types.Value {
+	if class := c.Class(datum.OID(args[0])); class != nil && class.Kind == schema.Sequence {
+		return c.LastValue(class)
+	}
+	return types.Null
 }
 
 func noSuchColumn(table *object.Class, name string) error {
@@ -147,16 +155,25 @@ func columnIsUpdatable(c *object.Catalog, args []types.Value) types.Value {
 // have, so every argument names none.
 func absentObjectFunctions() []fn.Function {
 	none := func(*object.Catalog, []types.Value) types.Value { return types.Null }
+	never := func(*object.Catalog, []types.Value) types.Value { return datum.False }
+	noRows := func(*fn.Call, []types.Value) (fn.Set, error) { return fn.SetOf(nil), nil }
 	functions := []fn.Function{
+		tell("row_security_active", types.Bool, never, types.OID),
+		tell("row_security_active", types.Bool, never, types.Text),
 		tell("pg_get_triggerdef", types.Text, none, types.OID, types.Bool),
 		tell("pg_get_statisticsobjdef_expressions", types.Text.Array, none, types.OID),
 		tell("pg_partition_root", types.RegClass, none, types.RegClass),
 		tell("pg_get_replica_identity_index", types.RegClass, none, types.RegClass),
 		tell("pg_relation_filepath", types.Text, none, types.RegClass),
-		tell("pg_relation_is_publishable", types.Bool, func(*object.Catalog, []types.Value) types.Value { return datum.False }, types.RegClass),
+		tell("pg_relation_is_publishable", types.Bool, never, types.RegClass),
 		{
 			Name: "pg_partition_ancestors", Args: fn.Args(types.RegClass), Returns: types.RegClass, Column: "relid", Volatility: fn.Stable,
-			Rows: func(*fn.Call, []types.Value) (fn.Set, error) { return fn.SetOf(nil), nil },
+			Rows: noRows,
+		},
+		{
+			Name: "pg_partition_tree", Args: fn.Args(types.RegClass), Volatility: fn.Stable, Rows: noRows,
+			Returns: types.RecordOf(types.NewField("relid", types.RegClass), types.NewField("parentrelid", types.RegClass),
+				types.NewField("isleaf", types.Bool), types.NewField("level", types.Int4)),
 		},
 	}
 	for _, name := range []string{

@@ -37,15 +37,6 @@ func tell(name string, returns *types.Type, eval func(*object.Catalog, []types.V
 	return ask(name, returns, func(c *object.Catalog, args []types.Value) (types.Value, error) { return eval(c, args), nil }, args...)
 }
 
-// rowsOf returns a set of rows of the call's result type.
-func rowsOf(call *fn.Call, rows [][]types.Value) fn.Set {
-	values := make([]types.Value, len(rows))
-	for i, fields := range rows {
-		values[i] = types.NewRow(call.Result, fields)
-	}
-	return fn.SetOf(values)
-}
-
 // within moves functions to a namespace.
 func within(namespace string, functions ...fn.Function) []fn.Function {
 	for i := range functions {

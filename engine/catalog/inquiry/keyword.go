@@ -21,7 +21,7 @@ func keywordFunctions() []fn.Function {
 		Returns: types.RecordOf(
 			field("word", types.Text), field("catcode", types.Char), field("barelabel", types.Bool),
 			field("catdesc", types.Text), field("baredesc", types.Text)),
-		Rows: func(call *fn.Call, _ []types.Value) (fn.Set, error) { return rowsOf(call, keywords()), nil },
+		Rows: func(call *fn.Call, _ []types.Value) (fn.Set, error) { return datum.Rows(call, keywords()), nil },
 	}}
 }
 

@@ -19,6 +19,7 @@ func nameFunctions() []fn.Function {
 	functions := []fn.Function{
 		tell("format_type", types.Text, formatType, types.OID, types.Int4).OnNull(),
 		tell("oidvectortypes", types.Text, typeNames, types.OIDVector),
+		ask("pg_describe_object", types.Text, describeObject, types.OID, types.OID, types.Int4),
 		tell("pg_get_userbyid", types.Name, userName, types.OID),
 		tell("pg_encoding_to_char", types.Name, encodingName, types.Int4),
 		tell("pg_char_to_encoding", types.Int4, encodingNumber, types.Name),
@@ -64,7 +65,7 @@ func formatType(c *object.Catalog, args []types.Value) types.Value {
 	case oid == 0:
 		return datum.Text("-")
 	case t != nil && !args[1].IsNull():
-		return datum.Text(define.TypeName(t, max(int32(args[1].Int()), types.NoTypmod)))
+		return datum.Text(c.Prefix(t.Schema) + define.TypeName(t, max(int32(args[1].Int()), types.NoTypmod)))
 	}
 	return datum.Text(cmp.Or(c.TypeName(oid, types.NoTypmod), "???"))
 }

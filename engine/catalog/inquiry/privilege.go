@@ -162,7 +162,16 @@ func findDatabase(c *object.Catalog, name string) (uint32, error) {
 	return object.DatabaseOID(name), nil
 }
 
+// predefinedRoles are PostgreSQL's, which tools ask about. Only the operator acts as them.
+var predefinedRoles = map[string]uint32{
+	"pg_monitor": 3373, "pg_read_all_settings": 3374, "pg_read_all_stats": 3375, "pg_stat_scan_tables": 3377,
+	"pg_signal_backend": 4200, "pg_read_all_data": 6181, "pg_write_all_data": 6182,
+}
+
 func findRole(c *object.Catalog, name string) (uint32, error) {
+	if oid, ok := predefinedRoles[name]; ok {
+		return oid, nil
+	}
 	if role := c.FindRole(name); role != nil {
 		return role.OID, nil
 	}

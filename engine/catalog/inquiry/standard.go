@@ -34,7 +34,7 @@ func expandArray(call *fn.Call, args []types.Value) (fn.Set, error) {
 	for i, elem := range args[0].Array().Elems {
 		rows = append(rows, []types.Value{elem, datum.Int(i + 1)})
 	}
-	return rowsOf(call, rows), nil
+	return datum.Rows(call, rows), nil
 }
 
 func indexPosition(c *object.Catalog, args []types.Value) types.Value {

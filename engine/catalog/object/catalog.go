@@ -10,6 +10,7 @@ import (
 
 	"cdbquota/engine/fn"
 	"cdbquota/engine/schema"
+	"cdbquota/engine/types"
 )
 
 // cachedSets bounds how many registries and versions of schemas stay listed.
@@ -124,6 +125,14 @@ func (c *Catalog) OwnedSequence(table *Class, column int) *Class {
 		}
 	}
 	return nil
+}
+
+// LastValue returns the last number that a sequence gave, or NULL.
+func (c *Catalog) LastValue(sequence *Class) types.Value {
+	if position, called := c.Session.Storage().SequencePosition(sequence.OID); called {
+		return types.NewInt(position)
+	}
+	return types.Null
 }
 
 // Function returns a function, or nil.

@@ -60,6 +60,16 @@ type Constraint struct {
 	Table *Class
 }
 
+// Default is a column's default. Defaults have no stored OIDs, so they are numbered in order.
+type Default struct {
+	OID    uint32
+	Table  *Class
+	Column int
+}
+
+// HasDefault reports whether the catalog shows a default for a column.
+func HasDefault(column *schema.Column) bool { return column.Default != "" && column.Identity == "" }
+
 func relationClass(rel *schema.Relation) *Class {
 	if rel.Kind != schema.Sequence {
 		return &Class{Relation: rel, RowType: derivedOIDBase + rel.OID}

@@ -39,6 +39,9 @@ func (s *Set) gatherComments() {
 	for _, con := range s.Constraints {
 		add(PgConstraintOID, con.OID, 0, con.Comment)
 	}
+	for _, e := range s.Extensions {
+		add(PgExtensionOID, e.OID, 0, e.Comment)
+	}
 	for _, f := range s.Functions {
 		add(PgProcOID, f.OID, 0, f.Description)
 	}

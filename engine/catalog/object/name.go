@@ -1,6 +1,7 @@
 package object
 
 import (
+	"slices"
 	"strings"
 
 	"cdbquota/engine/fn"
@@ -48,10 +49,20 @@ func (c *Catalog) ClassName(class *Class) string {
 	return Qualify(class.Namespace, class.Name)
 }
 
+// Prefix returns what a built-in function or type needs before its name. This
+// server finds those of public on any search path, but PostgreSQL, which may
+// read a dump, does not.
+func (c *Catalog) Prefix(namespace string) string {
+	if namespace == PgCatalog || slices.Contains(c.Session.SearchPath(), namespace) {
+		return ""
+	}
+	return parse.QuoteIdent(namespace) + "."
+}
+
 // TypeName returns a type's name with its modifier, or "" if there is no such type.
 func (c *Catalog) TypeName(oid uint32, typmod int32) string {
 	if t := types.ByOID(oid); t != nil {
-		return t.Format(typmod)
+		return c.Prefix(t.Schema) + t.Format(typmod)
 	}
 	if class := c.RowTypeClass(oid); class != nil {
 		return c.ClassName(class)

@@ -42,6 +42,7 @@ const (
 const (
 	TempNamespaceOID = 15200
 	PostGISOID       = 15201
+	ServiceOID       = 15202
 	firstAliasOID    = 15210
 	firstSupportOID  = 15300
 	// FirstCastOID numbers the rows of pg_cast.

@@ -16,8 +16,10 @@ type Set struct {
 	Namespaces  []schema.Namespace
 	Classes     []*Class
 	Constraints []Constraint
+	Defaults    []Default
 	Comments    []Comment
 	// The rest is empty in a tenant's set.
+	Extensions           []Extension
 	Types                []*types.Type
 	Functions, Operators []*fn.Function
 
@@ -62,6 +64,7 @@ func systemSet(r *fn.Registry) *Set {
 	for _, view := range r.Views() {
 		s.addClass(viewClass(view))
 	}
+	s.Extensions = extensions
 	s.Types, s.Functions, s.Operators = types.All(), slices.Clone(r.Functions()), r.Operators()
 	for _, t := range s.Types {
 		if t.Category == types.CategoryComposite {
@@ -87,6 +90,11 @@ func tenantSet(definitions *schema.Schema) *Set {
 		hasTemp = hasTemp || rel.Namespace == schema.Temp
 		class := relationClass(rel)
 		s.addClass(class)
+		for i, column := range class.LiveColumns {
+			if HasDefault(column) || column.Generated != "" {
+				s.Defaults = append(s.Defaults, Default{uint32(schema.FirstOID + len(s.Defaults)), class, i})
+			}
+		}
 		for i := range rel.Indexes {
 			s.addClass(indexClass(class, &rel.Indexes[i]))
 		}

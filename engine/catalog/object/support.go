@@ -33,6 +33,8 @@ var runOnTypes = []*types.Type{
 // supportName returns "" if t has no such routine.
 func supportName(t *types.Type, kind Support) string {
 	switch {
+	case kind == Subscript && t == types.JSONB:
+		return "jsonb_" + string(kind)
 	case kind == Subscript && t.Elem == nil:
 		return ""
 	case kind == ModifierIn || kind == ModifierOut:

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"cdbquota/engine/catalog/datum"
-	"cdbquota/engine/catalog/define"
 	"cdbquota/engine/catalog/object"
 	"cdbquota/engine/schema"
 	"cdbquota/engine/types"
@@ -94,42 +93,20 @@ func attributeOf(column *schema.Column, place int, t *types.Type) row {
 	return row{
 		"attname": datum.Text(column.Name), "atttypid": datum.Int(t.OID), "attstattarget": datum.Int(-1),
 		"attndims": datum.Int(dimensions), "attnotnull": types.NewBool(column.NotNull),
-		"atthasdef": types.NewBool(hasDefault(column) || generated != ""), "attidentity": datum.Letter(column.Identity),
+		"atthasdef": types.NewBool(object.HasDefault(column) || generated != ""), "attidentity": datum.Letter(column.Identity),
 		"attgenerated": datum.Letter(generated),
 	}
 }
 
-func hasDefault(column *schema.Column) bool { return column.Default != "" && column.Identity == "" }
-
-// columnDefault is a row of pg_attrdef.
-type columnDefault struct {
-	oid    uint32
-	table  *object.Class
-	column int
-}
-
-// columnDefaults numbers the defaults in order, as they have no stored OIDs.
-func (b *builder) columnDefaults() []columnDefault {
-	var defaults []columnDefault
-	for _, class := range b.set.Classes {
-		for i, column := range class.LiveColumns {
-			if hasDefault(column) || column.Generated != "" {
-				defaults = append(defaults, columnDefault{uint32(schema.FirstOID + len(defaults)), class, i})
-			}
-		}
-	}
-	return defaults
-}
-
 func pgAttrdef(b *builder) {
-	for _, d := range b.columnDefaults() {
+	for _, d := range b.set.Defaults {
 		var text string
-		if column := &d.table.Columns[d.column]; column.Generated != "" {
-			text = b.printer().Expressions(column.Generated, d.table)
+		if column := &d.Table.Columns[d.Column]; column.Generated != "" {
+			text = b.printer().Expressions(column.Generated, d.Table)
 		} else {
 			text = b.printer().Default(column)
 		}
-		b.add(row{"oid": datum.Int(d.oid), "adrelid": datum.Int(d.table.OID), "adnum": attnum(d.column), "adbin": datum.Text(text)})
+		b.add(row{"oid": datum.Int(d.OID), "adrelid": datum.Int(d.Table.OID), "adnum": attnum(d.Column), "adbin": datum.Text(text)})
 	}
 }
 
@@ -147,7 +124,7 @@ func pgViews(b *builder) {
 	for class := range b.classes(schema.View) {
 		b.add(row{
 			"schemaname": datum.Text(class.Namespace), "viewname": datum.Text(class.Name),
-			"viewowner": b.ownerName(class.Owner), "definition": datum.Text(define.View(class)),
+			"viewowner": b.ownerName(class.Owner), "definition": datum.Text(b.printer().View(class)),
 		})
 	}
 }
@@ -174,16 +151,12 @@ func pgSequence(b *builder) {
 
 func pgSequences(b *builder) {
 	for class := range b.classes(schema.Sequence) {
-		last := types.Null
-		if position, called := b.Session.Storage().SequencePosition(class.OID); called {
-			last = datum.Int(position)
-		}
 		s := class.Sequence
 		b.add(row{
 			"schemaname": datum.Text(class.Namespace), "sequencename": datum.Text(class.Name),
 			"sequenceowner": b.ownerName(class.Owner), "data_type": datum.Int(s.TypeOID), "start_value": datum.Int(s.Start),
 			"min_value": datum.Int(s.Min), "max_value": datum.Int(s.Max), "increment_by": datum.Int(s.Increment),
-			"cycle": types.NewBool(s.Cycle), "cache_size": datum.Int(s.Cache), "last_value": last,
+			"cycle": types.NewBool(s.Cycle), "cache_size": datum.Int(s.Cache), "last_value": b.LastValue(class),
 		})
 	}
 }

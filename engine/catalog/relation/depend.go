@@ -35,6 +35,7 @@ func (b *builder) depends(from address, kind string, on address) {
 }
 
 func pgDepend(b *builder) {
+	b.extensionMembers()
 	for _, class := range b.set.Classes {
 		b.classDependencies(class)
 	}
@@ -50,10 +51,10 @@ func pgDepend(b *builder) {
 			b.depends(from, normal, classAddress(con.Index))
 		}
 	}
-	for _, d := range b.columnDefaults() {
-		from := address{catalog: object.PgAttrdefOID, oid: d.oid}
-		b.depends(from, automatic, columnAddress(d.table.OID, d.column))
-		if sequence := d.table.Columns[d.column].Sequence; sequence != 0 {
+	for _, d := range b.set.Defaults {
+		from := address{catalog: object.PgAttrdefOID, oid: d.OID}
+		b.depends(from, automatic, columnAddress(d.Table.OID, d.Column))
+		if sequence := d.Table.Columns[d.Column].Sequence; sequence != 0 {
 			b.depends(from, normal, classAddress(sequence))
 		}
 	}
@@ -62,8 +63,6 @@ func pgDepend(b *builder) {
 func (b *builder) classDependencies(class *object.Class) {
 	from := classAddress(class.OID)
 	switch {
-	case isPostGISRelation(class):
-		b.depends(from, extension, address{catalog: object.PgExtensionOID, oid: object.PostGISOID})
 	case class.BuiltIn():
 	case class.Index != nil && class.Key() != nil:
 		b.depends(from, internal, address{catalog: object.PgConstraintOID, oid: class.Key().OID})

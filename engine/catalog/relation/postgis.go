@@ -1,30 +1,18 @@
 package relation
 
 import (
+	"cmp"
+	"errors"
 	"strconv"
 	"strings"
 
 	"cdbquota/engine/catalog/datum"
-	"cdbquota/engine/catalog/object"
 	"cdbquota/engine/schema"
 	"cdbquota/engine/types"
 	"cdbquota/engine/types/spatial"
 )
 
-// The geometry types and functions show as PostGIS, which clients look for
-// before they use them.
-var (
-	postGISName    = datum.Text("postgis")
-	postGISVersion = datum.Text("3.3.2")
-	postGISComment = datum.Text("the geometry types and functions built into this server")
-)
-
 func isSpatial(t *types.Type) bool { return t == types.Geometry || t == types.Geography }
-
-func isPostGISRelation(class *object.Class) bool {
-	_, listed := postGISSources()[class.Name]
-	return listed && class.BuiltIn()
-}
 
 func postGISSources() map[string]source {
 	return map[string]source{
@@ -34,36 +22,22 @@ func postGISSources() map[string]source {
 	}
 }
 
-func pgExtension(b *builder) {
-	b.add(row{
-		"oid": datum.Int(object.PostGISOID), "extname": postGISName, "extversion": postGISVersion,
-		"extowner": operatorOID, "extnamespace": datum.Int(object.PublicOID),
-	})
-}
-
-func pgAvailableExtensions(b *builder) {
-	b.add(row{"name": postGISName, "default_version": postGISVersion, "installed_version": postGISVersion, "comment": postGISComment})
-}
-
-func pgAvailableExtensionVersions(b *builder) {
-	b.add(row{
-		"name": postGISName, "version": postGISVersion, "comment": postGISComment,
-		"installed": datum.True, "superuser": datum.True, "trusted": datum.False, "relocatable": datum.False,
-	})
-}
-
+// spatialRefSys lists every EPSG code of data/epsg.txt, which has ranges such as
+// 4120-4147. The code is enough for GDAL and QGIS, which have the definitions.
 func spatialRefSys(b *builder) {
+	definitions := map[string]row{}
 	for line := range strings.Lines(dataFile("spatial_ref_sys.tsv")) {
 		fields := strings.Split(strings.TrimSuffix(line, "\n"), "\t")
-		srid, err := strconv.Atoi(fields[0])
-		if err != nil {
-			b.err = err
-			return
+		definitions[fields[0]] = row{"srtext": datum.Text(fields[1]), "proj4text": datum.Text(fields[2])}
+	}
+	for codes := range strings.FieldsSeq(dataFile("epsg.txt")) {
+		from, to, _ := strings.Cut(codes, "-")
+		first, firstErr := strconv.Atoi(from)
+		last, lastErr := strconv.Atoi(cmp.Or(to, from))
+		b.err = errors.Join(b.err, firstErr, lastErr)
+		for srid := first; srid <= last; srid++ {
+			b.add(row{"srid": datum.Int(srid), "auth_name": datum.Text("EPSG"), "auth_srid": datum.Int(srid)}, definitions[strconv.Itoa(srid)])
 		}
-		b.add(row{
-			"srid": datum.Int(srid), "auth_name": datum.Text("EPSG"), "auth_srid": datum.Int(srid),
-			"srtext": datum.Text(fields[1]), "proj4text": datum.Text(fields[2]),
-		})
 	}
 }
 

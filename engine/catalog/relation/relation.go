@@ -49,7 +49,7 @@ func pgCatalogSources() map[string]source {
 		"pg_attrdef":                      perObject(personal, pgAttrdef),
 		"pg_attribute":                    perObject(shared, pgAttribute),
 		"pg_authid":                       once(live, pgAuthid),
-		"pg_available_extension_versions": once(shared, pgAvailableExtensionVersions),
+		"pg_available_extension_versions": once(shared, pgAvailableExtensions),
 		"pg_available_extensions":         once(shared, pgAvailableExtensions),
 		"pg_cast":                         once(shared, pgCast),
 		"pg_class":                        perObject(personal, pgClass),
@@ -74,6 +74,7 @@ func pgCatalogSources() map[string]source {
 		"pg_shadow":                       once(live, pgUser),
 		"pg_stat_all_indexes":             perObject(shared, indexStatistics),
 		"pg_stat_all_tables":              perObject(live, tableStatistics),
+		"pg_stat_bgwriter":                once(shared, func(b *builder) { b.add(b.idleCounters()) }),
 		"pg_stat_database":                once(live, databaseStatistics),
 		"pg_stat_user_indexes":            perObject(shared, indexStatistics),
 		"pg_stat_user_tables":             perObject(live, tableStatistics),
@@ -128,8 +129,12 @@ func Register(r *fn.Registry) {
 	for _, namespace := range []string{object.PgCatalog, object.InformationSchema, schema.Public} {
 		for _, l := range readLayouts(namespace) {
 			view := l.view
-			view.Scan = (&table{layout: l, source: all[namespace][view.Name]}).scan
+			t := &table{layout: l, source: all[namespace][view.Name]}
+			view.Scan = t.scan
 			r.AddViews(view)
+			if view.Name == "pg_timezone_names" {
+				r.AddFunctions(t.asFunction())
+			}
 		}
 	}
 }

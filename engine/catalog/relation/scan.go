@@ -5,6 +5,7 @@ import (
 	"strings"
 	"sync"
 
+	"cdbquota/engine/catalog/datum"
 	"cdbquota/engine/catalog/object"
 	"cdbquota/engine/fn"
 	"cdbquota/engine/types"
@@ -72,6 +73,19 @@ func (t *table) scan(s fn.Session, bounds []fn.Bound) (fn.Rows, error) {
 		rows = append(rows, l.within(t.layout.view.Columns, bounds)...)
 	}
 	return fn.RowsOf(rows), nil
+}
+
+// asFunction returns the function that PostgreSQL's view of the same name
+// reads, and that psql calls directly. The rows must belong to no object.
+func (t *table) asFunction() fn.Function {
+	return fn.Function{
+		Name: t.layout.view.Name, Returns: types.RecordOf(t.layout.view.Columns...), Volatility: fn.Stable,
+		Rows: func(call *fn.Call, _ []types.Value) (fn.Set, error) {
+			c := object.Open(call.Session)
+			l := t.list(c, listingKey{table: t, set: c.System})
+			return datum.Rows(call, l.rows), l.err
+		},
+	}
 }
 
 func (t *table) list(c *object.Catalog, key listingKey) *listing {

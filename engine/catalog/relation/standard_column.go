@@ -46,7 +46,7 @@ func standardColumns(b *builder) {
 			if column.Generated != "" {
 				r["is_generated"], r["generation_expression"] = datum.Text("ALWAYS"), datum.Text(b.printer().Expressions(column.Generated, class))
 			}
-			if hasDefault(column) {
+			if object.HasDefault(column) {
 				r["column_default"] = datum.Text(b.printer().Default(column))
 			}
 			b.add(b.tableNamed(class), b.describeType(column.Type(), column.Typmod), r, b.identityOf(class, i))

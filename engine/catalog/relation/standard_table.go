@@ -4,7 +4,6 @@ import (
 	"strconv"
 
 	"cdbquota/engine/catalog/datum"
-	"cdbquota/engine/catalog/define"
 	"cdbquota/engine/catalog/object"
 	"cdbquota/engine/schema"
 	"cdbquota/engine/types"
@@ -64,7 +63,7 @@ func standardTables(b *builder) {
 func standardViews(b *builder) {
 	for class := range b.classes(schema.View) {
 		b.add(b.tableNamed(class), row{
-			"view_definition": datum.Text(define.View(class)), "check_option": datum.Text("NONE"), "is_updatable": no,
+			"view_definition": datum.Text(b.printer().View(class)), "check_option": datum.Text("NONE"), "is_updatable": no,
 			"is_insertable_into": no, "is_trigger_updatable": no, "is_trigger_deletable": no, "is_trigger_insertable_into": no,
 		})
 	}

@@ -82,7 +82,10 @@ func (b *binder) signature(call *pg_query.FuncCall) signature {
 		default:
 			s.argNames, node = append(s.argNames, arg.Name), arg.Arg
 		}
-		s.args = append(s.args, b.expr(node))
+		// JDBC sends a parameter of type void for each result of {? = call f(?)}.
+		if e := b.expr(node); e.Type != types.Void || node.GetParamRef() == nil || s.argNames != nil {
+			s.args = append(s.args, e)
+		}
 	}
 	return s
 }

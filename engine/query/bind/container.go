@@ -153,6 +153,11 @@ func (b *binder) subscript(e *exec.Expr, subscripts []*pg_query.A_Indices) *exec
 			e = b.operator(named("->", e.Location), e, b.expr(s.Uidx))
 		}
 		return e
+	case e.Type == types.Name && !isSlice && len(subscripts) == 1:
+		// A name's characters count from 0. pg_dump tells array types by typname[0].
+		place := b.operator(named("+", e.Location), b.bound(subscripts[0].Uidx, 0), integer(1))
+		letter := b.call(signature{name: []string{"substr"}, args: []*exec.Expr{e, place, integer(1)}, location: e.Location})
+		return b.cast(letter, types.Char, types.NoTypmod, fn.Explicit)
 	case e.Type.Elem == nil:
 		panic(b.errorf(e.Location, sqlerr.DatatypeMismatch, "cannot subscript type %s because it does not support subscripting", e.Type.SQLName))
 	case len(subscripts) > exec.MaxDimensions:

@@ -13,7 +13,8 @@ CREATE UNIQUE INDEX shops_street ON shops (lower(street), rent DESC) WHERE kind 
 CREATE VIEW shops_located AS SELECT id, street FROM shops WHERE the_geom IS NOT NULL;
 COMMENT ON TABLE shops IS 'places to geocode';
 COMMENT ON COLUMN shops.rent IS 'a month';
-\d shops*
+\d shops
+\d shops_(id_seq|located|pkey|street)
 \d+ owners
 \d+ shops
 \dt shop*

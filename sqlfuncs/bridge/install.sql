@@ -54,3 +54,8 @@ CREATE USER MAPPING FOR CURRENT_USER SERVER cdbquota OPTIONS (user {{literal .Us
 {{template "function.sql" .}}
 {{- end}}
 COMMIT;
+
+DO $$ BEGIN
+    RESET log_min_error_statement;
+EXCEPTION WHEN insufficient_privilege THEN
+END $$;

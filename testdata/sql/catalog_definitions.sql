@@ -56,6 +56,7 @@ SELECT pg_get_constraintdef(oid) FROM pg_constraint WHERE conrelid = 'public.chi
 SELECT column_default FROM information_schema.columns WHERE table_name = 'defaults' AND column_name = 'a';
 SELECT pg_get_serial_sequence('public.defaults', 'nothing');
 SELECT pg_get_indexdef(0), pg_get_constraintdef(0), pg_get_viewdef(0), pg_get_triggerdef(0), pg_get_function_result(0);
+RESET search_path;
 
 -- A default keeps the type that it was given for.
 CREATE TABLE retyped (a integer DEFAULT '1', b varchar(5) DEFAULT 'x', c text DEFAULT '7', d date DEFAULT '2024-02-29', e char(2) DEFAULT 'ab', f int[] DEFAULT '{1}');

@@ -91,22 +91,23 @@ func (b *binder) between(op operatorName, nodes []*pg_query.Node) *exec.Expr {
 			return junction(!negated, within(refs[0], refs[1], refs[2]), within(refs[0], refs[2], refs[1]))
 		})
 	}
-	if isCopyable(args[0]) {
-		// As two conditions, a free one can come before a paid one.
-		return within(args[0], args[1], args[2])
-	}
-	return once(args[:1], func(refs []*exec.Expr) *exec.Expr { return within(refs[0], args[1], args[2]) })
+	return copied(args[0], 2, func(operand *exec.Expr) *exec.Expr { return within(operand, args[1], args[2]) })
 }
 
-// isCopyable reports whether e may be evaluated twice, and is small enough that nested copies stay few.
-func isCopyable(e *exec.Expr) bool {
-	const maxParts = 32
+// copied is once, but gives body the operand itself if a few copies do no harm.
+// The planner can then take the conditions apart, and test a free one before a paid one.
+func copied(operand *exec.Expr, copies int, body func(*exec.Expr) *exec.Expr) *exec.Expr {
+	const maxParts = 100
 	parts := 0
-	return e.Find(func(part *exec.Expr) bool {
+	obstacle := operand.Find(func(part *exec.Expr) bool {
 		effects := part.OwnEffects()
-		parts++
+		parts += copies
 		return parts > maxParts || effects.Volatile() || effects.Subquery || part.ReturnsSet()
-	}) == nil
+	})
+	if obstacle == nil {
+		return body(operand)
+	}
+	return once([]*exec.Expr{operand}, func(refs []*exec.Expr) *exec.Expr { return body(refs[0]) })
 }
 
 // inList binds IN, whose operator is =, and NOT IN, whose operator is <>.
@@ -128,13 +129,13 @@ func (b *binder) inList(op operatorName, left *pg_query.Node, items []*pg_query.
 	case array == nil && len(others) == 1:
 		return b.comparison(op, operand, others[0])
 	}
-	return once([]*exec.Expr{operand}, func(refs []*exec.Expr) *exec.Expr {
+	return copied(operand, len(others)+1, func(operand *exec.Expr) *exec.Expr {
 		var tests []*exec.Expr
 		if array != nil {
-			tests = append(tests, b.quantified(op, all, refs[0], array))
+			tests = append(tests, b.quantified(op, all, operand, array))
 		}
 		for _, item := range others {
-			tests = append(tests, b.comparison(op, refs[0], item))
+			tests = append(tests, b.comparison(op, operand, item))
 		}
 		return junction(!all, tests...)
 	})

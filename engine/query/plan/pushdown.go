@@ -7,16 +7,22 @@ import (
 )
 
 // placement is where the conditions on a query's result are tested.
-type placement struct{ where, having, above []*exec.Expr }
+type placement struct{ where, having, afterWindows, above []*exec.Expr }
 
 // pushInto moves conjuncts over q's targets as far down as is safe, so that the
 // rows they remove never reach a paid target. q's own HAVING is placed with them.
 func (p *planner) pushInto(q *Query, conjuncts []*exec.Expr) placement {
 	var placed placement
 	inside := p.conjuncts(q.Having)
-	for _, c := range conjuncts {
-		if lowered := p.lower(q, c); lowered != nil {
+	targetsPay := slices.ContainsFunc(q.Targets, func(t Target) bool { return exec.EffectsOf(t.Expr).Paid })
+	for _, c := range cheapestFirst(conjuncts) {
+		if placed.above != nil && exec.EffectsOf(c).Paid && !targetsPay {
+			// It would get ahead of a cheaper condition, and spare no call.
+			placed.above = append(placed.above, c)
+		} else if lowered := p.lower(q, c, true); lowered != nil {
 			inside = append(inside, lowered)
+		} else if lowered := p.lower(q, c, false); lowered != nil {
+			placed.afterWindows = append(placed.afterWindows, lowered)
 		} else {
 			placed.above = append(placed.above, c)
 		}
@@ -36,12 +42,12 @@ func (p *planner) pushInto(q *Query, conjuncts []*exec.Expr) placement {
 }
 
 // lower is q.lower within a budget, since conditions can grow at every level.
-func (p *planner) lower(q *Query, c *exec.Expr) *exec.Expr {
+func (p *planner) lower(q *Query, c *exec.Expr, pastWindows bool) *exec.Expr {
 	const maxLoweredParts = 1 << 18
 	if p.lowered > maxLoweredParts {
 		return nil
 	}
-	lowered := q.lower(c)
+	lowered := q.lower(c, pastWindows)
 	if lowered != nil {
 		lowered.Walk(func(*exec.Expr) { p.lowered++ })
 	}
@@ -50,7 +56,7 @@ func (p *planner) lower(q *Query, c *exec.Expr) *exec.Expr {
 
 // lower rewrites a condition on the targets as one on their inputs, or returns
 // nil if that could change the result or repeat a call.
-func (q *Query) lower(c *exec.Expr) *exec.Expr {
+func (q *Query) lower(c *exec.Expr, pastWindows bool) *exec.Expr {
 	reshapes := len(q.Distinct)+len(q.Windows)+len(q.Stages) > 0
 	if q.Limit != nil || q.Offset != nil || reshapes && isVolatile(c) {
 		return nil
@@ -59,7 +65,8 @@ func (q *Query) lower(c *exec.Expr) *exec.Expr {
 	targets := mapAll(q.Targets, func(t Target) exec.Assignment { return t.Assignment })
 	return substitute(c, targets, func(t exec.Assignment) bool {
 		isKey := func(ref *exec.Expr) bool { return ref.Op == t.Slot }
-		return !staged.readBy(t.Expr) && q.partitionsBy(t.Expr) && (!q.DistinctOn || slices.ContainsFunc(q.Distinct, isKey))
+		return !staged.readBy(t.Expr) && (!pastWindows || q.partitionsBy(t.Expr)) &&
+			(!q.DistinctOn || slices.ContainsFunc(q.Distinct, isKey))
 	})
 }
 

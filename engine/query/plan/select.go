@@ -21,7 +21,7 @@ func (p *planner) query(q *Query, conjuncts []*exec.Expr) stream {
 	if q.Grouped {
 		s = p.filter(p.group(q, s, pushed.having, mark), pushed.having)
 	}
-	s = p.windows(q, s, mark)
+	s = p.filter(p.windows(q, s, mark), p.conjuncts(pushed.afterWindows))
 	s = p.filter(p.output(q, s, afterSort, mark), pushed.above)
 	if ctes != nil {
 		s.node = &exec.With{CTEs: ctes, Input: s.node}

@@ -59,7 +59,9 @@ func (s server) ask(t *testing.T, sql string, sorted bool) (a answer) {
 	for result.NextRow() {
 		a.rows = append(a.rows, harness.FormatRow(result.Values()))
 	}
-	_, a.failure = result.Close()
+	if _, a.failure = result.Close(); a.failure != nil && harness.Code(a.failure) == "" {
+		t.Fatalf("%s\n%v, counted by %s", sql, a.failure, s.counter)
+	}
 	s.Exec("ROLLBACK")
 	if a.calls = s.Int(s.counter) - before; !sorted {
 		slices.Sort(a.rows)
@@ -84,13 +86,49 @@ func difference(want, got answer, compareCalls bool) string {
 	return ""
 }
 
-func TestQueries(t *testing.T) {
-	postgres := server{harness.PostgresLogin(pgtest.New(t, "jit=off"), pgtest.Superuser).Connect(t), "SELECT last_value FROM calls"}
+func start(t *testing.T) (postgres, ours server) {
+	postgres = server{harness.PostgresLogin(pgtest.New(t, "jit=off"), pgtest.Superuser).Connect(t), "SELECT last_value FROM calls"}
 	postgres.Exec(countingGeocoder)
-	ours := server{
+	return postgres, server{
 		harness.Start(t).NewOrg(t, "acme", 1e9).Connect(t),
 		"SELECT used_quota FROM cdb_service_quota_info() WHERE service = 'hires_geocoder'",
 	}
+}
+
+// TestKnownShapes has statements whose calls are determined, though the generator does not know it or rarely writes them.
+func TestKnownShapes(t *testing.T) {
+	postgres, ours := start(t)
+	const schema = "CREATE TABLE t AS SELECT i AS id, i % 3 AS g, nullif(i % 4, 0)::text AS s FROM generate_series(1, 20) i"
+	postgres.Exec(schema)
+	ours.Exec(schema)
+	for _, sql := range []string{
+		"SELECT s FROM (SELECT (SELECT t.g + 1) AS m, s FROM t) x WHERE PAID > 0 AND m = 1",
+		"SELECT id FROM t WHERE NOT (PAID = 0 OR id > 5)",
+		"SELECT id FROM t WHERE id + 1 BETWEEN PAID - 4326 AND 7",
+		"SELECT id FROM t WHERE id + 1 NOT IN (PAID, g + 4)",
+		"SELECT id FROM t WHERE PAID > 0 AND id = NULL",
+		"SELECT id FROM t WHERE PAID + PAID > 0 AND PAID < id",
+		"SELECT CASE WHEN false THEN sum(PAID) END FROM t",
+		"SELECT EXISTS (SELECT FROM t WHERE PAID > 0)",
+		"SELECT PAID FROM t LIMIT 3",
+		"WITH w AS (SELECT PAID FROM t) SELECT count(*) FROM w a, w b",
+	} {
+		sql = strings.ReplaceAll(sql, "PAID", "ST_SRID(cdb_geocode_street_point(s))")
+		want := postgres.ask(t, sql, false)
+		if d := difference(want, ours.ask(t, sql, false), true); d != "" || want.failure != nil {
+			t.Errorf("%s\n%s %v", sql, d, want.failure)
+		}
+	}
+	// PostgreSQL also pays for the first row past the rank in each partition.
+	const top = `SELECT * FROM (SELECT ST_SRID(cdb_geocode_street_point(id::text)), row_number() OVER (PARTITION BY g ORDER BY id) AS n FROM t) x WHERE n <= 2`
+	want, got := postgres.ask(t, top, false), ours.ask(t, top, false)
+	if d := difference(want, got, false); d != "" || got.calls != len(got.rows) || got.calls > want.calls {
+		t.Errorf("%s\n%s; %d calls for %d rows, and %d in PostgreSQL", top, d, got.calls, len(got.rows), want.calls)
+	}
+}
+
+func TestQueries(t *testing.T) {
+	postgres, ours := start(t)
 	var total, withRows, withCalls int
 	for seed := *firstSeed; seed < *firstSeed+*seeds; seed++ {
 		random := rand.New(rand.NewPCG(seed, 0))

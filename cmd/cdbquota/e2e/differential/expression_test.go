@@ -84,7 +84,11 @@ func (g *generator) leaf(k kind, s scope) string {
 	if own := ofKind(k, s.own); len(own) > 0 && g.chance(80) {
 		return pick(g, own...).sql
 	}
-	return g.literal(k, 5)
+	if g.anywhere {
+		// The two planners do not fold quite the same expressions around a NULL constant.
+		return g.literal(k, 15)
+	}
+	return g.literal(k, 0)
 }
 
 // paid returns an expression that makes a paid call, which is free if its
@@ -119,7 +123,7 @@ func (g *generator) direction() string {
 func (g *generator) subquery(k kind, s scope) string {
 	in := s.inner()
 	if k != boolean || g.chance(15) {
-		return "(" + g.selection(in, shape{kinds: []kind{k}, oneRow: true}) + ")"
+		return g.scalarSubquery(k, s)
 	}
 	// These stop at the first row that decides them, and the plan says which comes first.
 	in = in.undetermined()
@@ -132,6 +136,22 @@ func (g *generator) subquery(k kind, s scope) string {
 	default:
 		return fmt.Sprintf("(%s %s (%s))", operand(x), pick(g, "IN", "IN", "NOT IN", "> ANY", "<= ALL"), g.query(in, []kind{x}))
 	}
+}
+
+// scalarSubquery runs a determined number of times if it reads no outer column,
+// or is tied to the row by a condition that the planner cannot drop.
+func (g *generator) scalarSubquery(k kind, s scope) string {
+	in, want := s.inner(), shape{kinds: []kind{k}, oneRow: true}
+	keys := slices.DeleteFunc(ofKind(integer, s.own), func(c column) bool { return c.private })
+	switch n := g.random.IntN(3); {
+	case n == 0 && len(keys) > 0:
+		want.tie = pick(g, keys...).sql
+	case n == 1:
+		in.outer = nil
+	default:
+		in = in.undetermined()
+	}
+	return "(" + g.selection(in, want) + ")"
 }
 
 // window returns a call whose value does not depend on the order of peers or,

@@ -4,6 +4,7 @@ package differential
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -13,6 +14,8 @@ import (
 type shape struct {
 	kinds  []kind
 	oneRow bool
+	// tie is an outer column, to be the subject of the only condition.
+	tie string
 	// sorted asks for an order that leaves only equal rows tied.
 	sorted bool
 }
@@ -66,7 +69,7 @@ func (g *generator) selection(s scope, want shape) string {
 	if limited {
 		rows = s.undetermined()
 	}
-	body, rows := g.rows(rows)
+	body, rows := g.rows(rows, want.tie)
 	if aggregated || !want.oneRow && g.chance(25) {
 		var clauses string
 		clauses, rows = g.group(rows, !aggregated && g.chance(80))
@@ -105,19 +108,29 @@ func (g *generator) selection(s scope, want shape) string {
 }
 
 // rows returns FROM and WHERE, and the scope of their columns.
-func (g *generator) rows(s scope) (string, scope) {
+func (g *generator) rows(s scope, tie string) (string, scope) {
+	if tie != "" {
+		// A plan may keep the source's rows from one outer row to the next.
+		from := g.from(s.undetermined())
+		s.own = from.columns
+		return fmt.Sprintf(" FROM %s WHERE %s %s %s", from.sql, from.columns[0].sql, pick(g, "=", "<="), tie), s
+	}
 	before := g.calls
 	from := g.from(s)
 	s.own = from.columns
-	return " FROM " + from.sql + g.where(s, strings.Contains(from.sql, "JOIN"), g.calls > before), s
+	return " FROM " + from.sql + g.where(s, from, g.calls > before), s
 }
 
-func (g *generator) where(s scope, joins, sourcePays bool) string {
+// barrier finds what PostgreSQL moves only some conditions past. cdbquota moves more, and pays less.
+var barrier = regexp.MustCompile(`UNION|INTERSECT|EXCEPT|OVER|GROUP BY|HAVING`)
+
+func (g *generator) where(s scope, from source, sourcePays bool) string {
 	if g.chance(40) {
 		return ""
 	}
+	g.loose = g.loose || sourcePays && barrier.MatchString(from.sql)
 	s.flat = s.determined && !g.anywhere && (sourcePays || g.chance(50))
-	if joins || !s.flat {
+	if strings.Contains(from.sql, "JOIN") || !s.flat {
 		s = s.undetermined()
 		g.loose = g.loose || sourcePays
 	}
@@ -186,7 +199,7 @@ func (g *generator) write(s scope) string {
 		return fmt.Sprintf("INSERT INTO %s (c2, c3) %s RETURNING *", table.name, g.query(s, []kind{integer, text}))
 	}
 	s.own = target.columns
-	ending := g.where(s, false, false) + " RETURNING " + list(append(slices.Clip(sqlOf(s.own)), g.expr(g.kind(), s)))
+	ending := g.where(s, target, false) + " RETURNING " + list(append(slices.Clip(sqlOf(s.own)), g.expr(g.kind(), s)))
 	if g.chance(30) {
 		return "DELETE FROM " + name + ending
 	}

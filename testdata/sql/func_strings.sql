@@ -40,3 +40,4 @@ SELECT get_byte('\x0102', 1), set_byte('\x0102', 0, 255), get_bit('\x02'::bytea,
 SELECT get_byte('\x01', 1);
 SELECT length(normalize('ñ', NFD)), normalize('ﬁ', NFKC), normalize(U&'n\0303') = 'ñ', 'ñ' IS NORMALIZED, 'ñ' IS NFD NORMALIZED;
 SELECT length(gen_random_uuid()::text), gen_random_uuid() = gen_random_uuid();
+SELECT host('10.1.2.3/8'), masklen('10.1.2.3/8'), host('::1');

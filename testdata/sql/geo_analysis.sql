@@ -21,3 +21,10 @@ FROM ST_Point(-3.7, 40.4, 4326) a, ST_Point(2.17, 41.38, 4326) b;
 SELECT round(ST_Area(g)::numeric, -3), round(ST_Perimeter(g)::numeric), ST_Intersects(g, 'POINT(-3.65 40.45)'::geography), round(ST_Distance(g, 'POINT(-3.5 40.4)'::geography)::numeric, -1)
 FROM geography(ST_MakeEnvelope(-3.7, 40.4, -3.6, 40.5, 4326)) g;
 SELECT ST_AsText(ST_Project('POINT(0 0)'::geography, 100000, radians(45)), 6);
+SELECT ST_AsText(ST_SnapToGrid(g, 1)), ST_AsText(ST_SnapToGrid(g, 0.5, 0.5, 2, 0)), ST_AsText(ST_RemoveRepeatedPoints(g)), ST_AsText(ST_RemoveRepeatedPoints(g, 0.5)), ST_AsText(ST_Simplify(g, 0.5))
+FROM (VALUES ('POINT(1.5 2.5)'::geometry), ('LINESTRING(0 0,0 0,0.2 0.1,3 0,3.1 0)'), ('LINESTRING(0 0,0.1 0)'), ('MULTIPOINT(0 0,5 5,0 0)'),
+  ('MULTIPOLYGON(((0 0,0.1 0,0.1 0.1,0 0)),((0 0,4 0,4 0,4 4,0 0),(2 1,2.1 1,2.1 1.1,2 1)))')) v(g);
+SELECT ST_Simplify(g, 1), ST_AsText(ST_Simplify(g, 1, true)) FROM ST_GeomFromText('POLYGON((0 0,0.1 0,0.1 0.1,0 0))') g;
+SELECT ST_GeoHash(ST_Point(-3.7, 40.4)), ST_GeoHash(ST_Point(-3.7, 40.4), 5), ST_GeoHash(ST_MakeEnvelope(-3.71, 40.41, -3.7, 40.42)), ST_GeoHash(ST_MakeEnvelope(-1, -1, 1, 1));
+-- A hole that another area covers is filled, however the two are put together.
+SELECT ST_Area(ST_Union(g)), ST_Area(ST_UnaryUnion(ST_Collect(g))), ST_Area(ST_Buffer(ST_Collect(g), 0)) FROM zones WHERE name IN ('square', 'ring');

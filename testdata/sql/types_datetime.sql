@@ -1,13 +1,9 @@
 SELECT DATE '2024-02-29', TIME '13:14:15.5', TIMESTAMP '2024-02-29T13:14:15', TIMESTAMPTZ '2024-02-29 13:14:15+02', TIMETZ '13:14+02';
 SELECT 'Feb 29, 2024'::date, '20240229'::date, '2/1/24'::date, '0044-03-15 BC'::date, 'infinity'::date, 'epoch'::timestamptz;
--- message
-SELECT '2023-02-29'::date;
--- message
-SELECT '31/12/2024'::date;
--- message
-SELECT 'soon'::timestamp;
--- message
-SELECT '2024-01-01 Mars/Base'::timestamptz;
+SELECT '2023-02-29'::date; -- message
+SELECT '31/12/2024'::date; -- message
+SELECT 'soon'::timestamp; -- message
+SELECT '2024-01-01 Mars/Base'::timestamptz; -- message
 SET DateStyle = 'ISO, DMY';
 SELECT '31/12/2024'::date, '2/1/24'::date;
 RESET DateStyle;
@@ -45,8 +41,7 @@ FROM unnest(ARRAY['second', 'hour', 'day', 'week', 'month', 'quarter', 'year', '
 SELECT extract(epoch FROM TIMESTAMPTZ '2024-01-01'), extract(second FROM TIME '1:2:3.5'), extract(isodow FROM DATE '2024-09-01'), extract(epoch FROM INTERVAL '1 day 1 s');
 SELECT date_trunc('month', DATE '2024-08-29'), date(TIMESTAMPTZ '2024-08-29 23:00'), date_bin('15 min', TIMESTAMP '2024-08-29 13:14', '2001-01-01');
 SELECT extract(hour FROM DATE '2024-08-29');
--- message
-SELECT date_trunc('fortnight', now());
+SELECT date_trunc('fortnight', now()); -- message
 SELECT make_date(2024, 2, 29), make_time(1, 2, 3.5), make_timestamptz(2024, 7, 1, 12, 0, 0, 'Europe/Madrid'), make_interval(days => 3, mins => 5), to_timestamp(1700000000.5);
 SELECT make_date(2023, 2, 29);
 SELECT isfinite(DATE 'infinity'), isfinite(now());

@@ -10,10 +10,8 @@ SELECT 1 / 0;
 SELECT 1.0 % 0;
 SELECT 1e308::float8 * 10;
 SELECT 1e-308::float8 * 1e-308::float8;
--- message
-SELECT '12a'::int;
--- message
-SELECT '99999'::int2;
+SELECT '12a'::int; -- message
+SELECT '99999'::int2; -- message
 
 -- Exact decimals.
 SELECT 0.1 + 0.2, 0.1::float8 + 0.2::float8, 124 * 0.2 + 10000 / 1000 * 0.2 * 5, 0.00025::numeric;
@@ -33,8 +31,7 @@ SELECT sind(30), cosd(60), tand(45), degrees(pi()), round(sin(radians(90))::nume
 -- Casts round, and modifiers round and then check.
 SELECT 2.5::int, 3.5::float8::int, 2.5::float8::int, (-2.5)::int8, 1::bool, true::int, 0.1::float4::float8, 0.1::float4::numeric;
 SELECT 1.005::numeric(5, 2), 12::numeric(5, 2), 1250::numeric(2, -2), 0.00123::numeric(2, 4), '1.5'::numeric(3), int4(1.5), float8(1);
--- message
-SELECT 999.995::numeric(5, 2);
+SELECT 999.995::numeric(5, 2); -- message
 SELECT 'Infinity'::numeric(5, 2);
 SELECT 1::numeric(1001);
 SELECT 'NaN'::numeric::int;

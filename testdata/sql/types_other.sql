@@ -3,8 +3,7 @@ SELECT 'ñandú'::varchar(3), 'ab'::char(4), 'ab'::char(4) || '|', 'abc'::char, 
 SELECT repeat('x', 70)::name, 'a'::name = 'a'::text, 'a'::varchar < 'B', 65::"char", 'A'::"char"::int, '\377'::"char";
 CREATE TABLE labels (short varchar(3), fixed char(3) UNIQUE, tags varchar(2)[]);
 INSERT INTO labels VALUES ('abc   ', 'a', '{ab}'), (12, 'ñ', NULL);
--- message
-INSERT INTO labels (short) VALUES ('abcd');
+INSERT INTO labels (short) VALUES ('abcd'); -- message
 INSERT INTO labels (short) VALUES (true);
 INSERT INTO labels (fixed) VALUES ('a  ');
 INSERT INTO labels (tags) VALUES ('{abc}');
@@ -15,8 +14,7 @@ SELECT 1::int(3);
 SELECT 'a'::text(3);
 
 SELECT 'yes'::bool, 'OFF'::bool, true::text, true > false, 'tr'::bool;
--- message
-SELECT 'maybe'::bool;
+SELECT 'maybe'::bool; -- message
 SELECT '\xDEADbeef'::bytea, 'a\000\\'::bytea, '\x00'::bytea < '\x0000', '{A0EEBC999C0B4EF8BB6D6BB9BD380A11}'::uuid;
 SELECT '\xf'::bytea;
 SELECT 'a0eebc99'::uuid;
@@ -35,8 +33,7 @@ SELECT '{1, NULL ,"3"}'::int[], '{{a,"b c"},{"",NULL}}'::text[], '[0:1]={t,f}'::
 SELECT '{1.005}'::numeric(4, 2)[], '{1.5,2.5}'::numeric[]::int[], ARRAY[INTERVAL '1 day'], ARRAY['\x00'::bytea];
 SELECT '{{1},{2,3}}'::int[];
 SELECT '{{{{{{{1}}}}}}}'::int[];
--- message
-SELECT 'a,b'::text[];
+SELECT 'a,b'::text[]; -- message
 SELECT ARRAY[1, 2] < ARRAY[1, 2, 0], ARRAY[1, NULL] = ARRAY[1, NULL], ARRAY[1, NULL] > ARRAY[1, 2], '[0:0]={1}' = ARRAY[1];
 SELECT ARRAY[1] = ARRAY[1.0];
 SELECT ARRAY['1'::json] = ARRAY['1'::json];

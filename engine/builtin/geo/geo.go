@@ -23,7 +23,7 @@ var (
 func Register(r *fn.Registry) {
 	functions := slices.Concat(
 		inputs(), outputs(), constructors(), accessors(), editors(), collections(),
-		measures(), predicates(), overlays(), boxes(), geodetics(), versions(),
+		measures(), predicates(), overlays(), thinners(), boxes(), geodetics(), versions(),
 	)
 	r.AddFunctions(inPublic(functions)...)
 	r.AddOperators(inPublic(operators())...)

@@ -40,6 +40,7 @@ func outputs() []fn.Function {
 	}
 	for _, t := range []*types.Type{geometry, geography} {
 		functions = append(functions,
+			withDefault(fn.Scalar("st_geohash", text, geohash, t), "maxchars", integer, "0"),
 			fn.Scalar("st_astext", text, asWKT(false), t),
 			fn.Scalar("st_astext", text, asWKT(false), t, integer),
 			fn.Scalar("st_asewkt", text, asWKT(true), t),

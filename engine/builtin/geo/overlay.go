@@ -23,7 +23,6 @@ func overlays() []fn.Function {
 		fn.Scalar("st_difference", geometry, overlay(geom.Difference, first), geometry, geometry),
 		fn.Scalar("st_symdifference", geometry, overlay(geom.SymmetricDifference, higher), geometry, geometry),
 		fn.Scalar("st_unaryunion", geometry, unaryUnion, geometry),
-		fn.Scalar("st_simplify", geometry, simplify, geometry, float),
 		of("st_centroid", func(g geom.Geometry) geom.Geometry { return g.Centroid().AsGeometry() }),
 		of("st_pointonsurface", func(g geom.Geometry) geom.Geometry { return g.PointOnSurface().AsGeometry() }),
 		of("st_convexhull", func(g geom.Geometry) geom.Geometry { return g.ConvexHull().ForceCW() }),
@@ -123,19 +122,4 @@ func boundary(g geom.Geometry) geom.Geometry {
 		return polygon.ExteriorRing().AsGeometry()
 	}
 	return g.Boundary()
-}
-
-// simplify gives NULL for a geometry that collapses.
-func simplify(c *fn.Call, args []types.Value) (types.Value, error) {
-	s, tolerance := args[0].Shape(), args[1].Float()
-	if !(tolerance >= 0) {
-		return args[0], nil
-	}
-	v, err := derive(c, []spatial.Shape{s}, func(g []geom.Geometry) (geom.Geometry, error) {
-		return g[0].Simplify(tolerance, geom.NoValidate{})
-	})
-	if err != nil || v.Shape().IsEmpty() && !s.IsEmpty() {
-		return types.Null, err
-	}
-	return v, nil
 }

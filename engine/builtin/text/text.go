@@ -31,6 +31,7 @@ func Register(r *fn.Registry) {
 	registerEncodings(r)
 	registerBits(r)
 	registerNormalForms(r)
+	registerAddresses(r)
 }
 
 func invalid(format string, args ...any) *sqlerr.Error {

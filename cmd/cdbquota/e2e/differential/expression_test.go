@@ -11,7 +11,7 @@ import (
 // In a template {i}, {t}, {b} and {d} are expressions of each kind, {k} is one of
 // the wanted kind, {x} one of a kind drawn once for the template, and {c} an
 // integer column. A capital
-// marks an operand that PostgreSQL may copy. No template can fail when it runs,
+// marks an operand that PostgreSQL may copy or drop. No template can fail when it runs,
 // since which rows an expression meets depends on the plan.
 var (
 	templates = [kindCount][]string{
@@ -26,7 +26,7 @@ var (
 	}
 	choices = []string{
 		"CASE WHEN {b} THEN {k} ELSE {k} END", "CASE WHEN {b} THEN {k} WHEN {b} THEN {k} END", "CASE {c} WHEN 1 THEN {k} WHEN {i} THEN {k} END",
-		"coalesce({k}, {k})", "nullif({k}, {k})", "greatest({k}, {k})",
+		"coalesce({k}, {k})", "nullif({k}, {K})", "greatest({k}, {k})",
 	}
 	aggregates = [kindCount][]string{
 		integer: {"count(*)", "count({x})", "count(DISTINCT {x})", "sum({i})", "min({i})", "max({i})", "sum(DISTINCT {i})"},

@@ -73,6 +73,8 @@ type generator struct {
 	random *rand.Rand
 	names  int
 	calls  int
+	// joins counts those so far, a WITH query's each time it is read.
+	joins int
 	// anywhere allows paid calls whose number is not determined, and loose says that there is one.
 	anywhere, loose bool
 }

@@ -13,7 +13,8 @@ type relation struct {
 	name  string
 	kinds []kind
 	// pays is for a WITH query with a paid call.
-	pays bool
+	pays  bool
+	joins int
 }
 
 var tableKinds = []kind{integer, integer, integer, text, boolean, decimal}
@@ -68,7 +69,8 @@ func (g *generator) aliased(sql string, kinds []kind) source {
 }
 
 func (g *generator) from(s scope) source {
-	if g.chance(55) {
+	const enoughJoins = 5 // more can make millions of rows
+	if g.joins >= enoughJoins || g.chance(55) {
 		return g.item(s, "")
 	}
 	return g.join(s.undetermined(), 1+g.random.IntN(2))
@@ -81,7 +83,7 @@ func (g *generator) item(s scope, lateral string) source {
 		return g.aliased(lateral+"("+g.query(s.inner(), kinds)+")", kinds)
 	case n < 60 && len(s.ctes) > 0:
 		cte := pick(g, s.ctes...)
-		if cte.pays {
+		if g.joins += cte.joins; cte.pays {
 			g.calls++
 			g.loose = g.loose || !s.determined
 		}
@@ -99,6 +101,7 @@ func (g *generator) join(s scope, joins int) source {
 	if joins == 0 {
 		return g.item(s, "")
 	}
+	g.joins++
 	how := pick(g, "JOIN", "JOIN", "LEFT JOIN", "LEFT JOIN", "RIGHT JOIN", "FULL JOIN", "CROSS JOIN")
 	onLeft := g.random.IntN(joins)
 	left, right := g.join(s, onLeft), source{}
@@ -129,6 +132,7 @@ func (g *generator) join(s scope, joins int) source {
 // with returns a WITH clause, and the scope in which its query has a name.
 func (g *generator) with(s scope) (string, scope) {
 	cte, before := relation{name: g.name("w"), kinds: append([]kind{integer}, g.kinds(2)...)}, g.calls
+	joinsBefore := g.joins
 	var clause string
 	if g.chance(25) {
 		cte.kinds = []kind{integer, integer}
@@ -139,7 +143,7 @@ func (g *generator) with(s scope) (string, scope) {
 		how := pick(g, "", "", "MATERIALIZED ", "NOT MATERIALIZED ")
 		clause = fmt.Sprintf("WITH %s AS %s(%s) ", cte.name, how, g.query(s.inner(), cte.kinds))
 	}
-	cte.pays = g.calls > before
+	cte.pays, cte.joins = g.calls > before, g.joins-joinsBefore
 	s.ctes = append(slices.Clip(s.ctes), cte)
 	return clause, s
 }

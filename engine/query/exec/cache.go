@@ -1,10 +1,6 @@
 package exec
 
-import (
-	"hash/maphash"
-
-	"cdbquota/engine/types"
-)
+import "cdbquota/engine/types"
 
 // spool keeps the rows of a node as they are first read, so that it runs once
 // and no further than its readers go.
@@ -119,9 +115,10 @@ func (n *Cache) nextRow(r *Run, s *cacheState) (bool, error) {
 }
 
 func (n *Cache) nextMatch(r *Run, s *cacheState) (bool, error) {
-	if s.at, s.following = s.match(s.probe, s.following); s.at < 0 {
+	if s.following == 0 {
 		return false, nil
 	}
+	s.at, s.following = s.following-1, int(s.chain[s.following-1])
 	r.restore(n.Slots, s.rows[s.at])
 	return true, r.tick()
 }
@@ -149,51 +146,6 @@ func (n *Cache) Describe() Description {
 		return Description{Label: "Materialize", Inputs: []Node{n.Input}}
 	}
 	return Description{Label: "Hash", Exprs: append(present(n.Keys...), n.Probes...), Inputs: []Node{n.Input}}
-}
-
-// hashTable finds rows by key, in the order in which they came. It holds no
-// pointers, so building it is cheap for the collector.
-type hashTable struct {
-	keys []byte
-	ends []int // of each row's key
-	// A link is a row's number plus one, and 0 ends a chain.
-	buckets, chain []int32
-}
-
-const hashEntryBytes = 24
-
-var hashSeed = maphash.MakeSeed()
-
-func (h *hashTable) key(row int) []byte {
-	if row == 0 {
-		return h.keys[:h.ends[0]]
-	}
-	return h.keys[h.ends[row-1]:h.ends[row]]
-}
-
-func (h *hashTable) bucket(key []byte) *int32 {
-	return &h.buckets[maphash.Bytes(hashSeed, key)%uint64(len(h.buckets))]
-}
-
-func (h *hashTable) link() {
-	h.buckets, h.chain = make([]int32, 2*len(h.ends)+1), make([]int32, len(h.ends))
-	for row := len(h.ends) - 1; row >= 0; row-- {
-		head := h.bucket(h.key(row))
-		h.chain[row], *head = *head, int32(row+1)
-	}
-}
-
-func (h *hashTable) first(key []byte) int { return int(*h.bucket(key)) }
-
-// match follows a chain to the next row with that key, or -1, and returns the link after it.
-func (h *hashTable) match(key []byte, link int) (row, following int) {
-	for link != 0 {
-		row, link = link-1, int(h.chain[link-1])
-		if string(h.key(row)) == string(key) {
-			return row, link
-		}
-	}
-	return -1, 0
 }
 
 // Adaptive looks rows up directly at first, and through a hash table once it

@@ -99,6 +99,16 @@ func NewRow(t *Type, fields []Value) Value { return Value{ref: &Row{Type: t, Fie
 // IsNull reports whether v is NULL.
 func (v Value) IsNull() bool { return v.ref == nil }
 
+// IsFlat reports whether v is NULL, an integer, a float or a string, which
+// DecodeRow reads without allocating.
+func (v Value) IsFlat() bool {
+	switch v.ref.(type) {
+	case nil, intMarker, floatMarker, stringData:
+		return true
+	}
+	return false
+}
+
 // Int returns the integer, and 0 for NULL.
 func (v Value) Int() int64 { return v.num }
 

@@ -53,11 +53,14 @@ type Cache struct {
 type cacheState struct {
 	spool
 	hashTable
+	// builtBefore outlasts forget.
+	builtBefore bool
 	// at is the row last yielded.
 	at int
 	// The iterator is made once, since a join opens a cache for every row.
 	iter      Iter
 	following int
+	match     hashLink
 	probe     []byte
 	demand    Demand
 }
@@ -99,44 +102,67 @@ func (n *Cache) Open(r *Run, demand Demand) (Iter, error) {
 	if hasNull || err != nil {
 		return noRows, err
 	}
-	s.probe, s.following = probe, s.first(probe)
+	s.probe, s.match = probe, s.first(probe)
 	return s.iter, nil
 }
 
-func (n *Cache) nextRow(r *Run, s *cacheState) (bool, error) {
-	row, err := s.row(r, n.Input, n.Slots, s.following, s.demand)
-	if s.following >= len(s.rows) || err != nil {
+// load writes the i-th row to the registers, if there is one. Rows are asked for in order.
+func (n *Cache) load(r *Run, s *cacheState, i int) (bool, error) {
+	if s.cells != nil {
+		if i >= len(s.starts) {
+			return false, nil
+		}
+		return n.loadRecord(r, s, s.starts[i])
+	}
+	row, err := s.row(r, n.Input, n.Slots, i, s.demand)
+	if i >= len(s.rows) || err != nil {
 		return false, err
 	}
 	r.restore(n.Slots, row)
-	s.at = s.following
-	s.following++
 	return true, nil
 }
 
+func (n *Cache) loadRecord(r *Run, s *cacheState, link hashLink) (bool, error) {
+	row, err := s.values(link, s.rows)
+	if err != nil {
+		return false, err
+	}
+	r.restore(n.Slots, row)
+	return true, r.tick()
+}
+
+func (n *Cache) nextRow(r *Run, s *cacheState) (bool, error) {
+	s.at = s.following
+	s.following++
+	return n.load(r, s, s.at)
+}
+
 func (n *Cache) nextMatch(r *Run, s *cacheState) (bool, error) {
-	if s.following == 0 {
+	link := s.match
+	if link == 0 {
 		return false, nil
 	}
-	s.at, s.following = s.following-1, int(s.chain[s.following-1])
-	r.restore(n.Slots, s.rows[s.at])
-	return true, r.tick()
+	s.at, s.match = s.header(link)
+	return n.loadRecord(r, s, link)
 }
 
 func (n *Cache) build(r *Run, s *cacheState) error {
 	err := Each(r, n.Input, func() (err error) {
-		before := len(s.keys)
-		if s.keys, _, err = evalKey(r, s.keys, n.Keys); err != nil {
+		if s.probe, _, err = evalKey(r, s.probe[:0], n.Keys); err != nil {
 			return err
 		}
-		s.ends = append(s.ends, len(s.keys))
-		if err := s.budget.grow(r, hashEntryBytes+int64(len(s.keys)-before)); err != nil {
+		s.scratch = r.Save(s.scratch[:0], n.Slots)
+		// A string that was packed keeps the whole table alive, so only one table may pack.
+		if !s.builtBefore && packable(s.scratch) {
+			return s.addPacked(r, s.budget, s.probe)
+		}
+		if err := s.addKept(r, s.budget, s.probe, len(s.rows)); err != nil {
 			return err
 		}
 		return s.add(r, n.Slots)
 	})
 	s.link()
-	s.done = true
+	s.done, s.builtBefore = true, true
 	return err
 }
 

@@ -96,18 +96,14 @@ func (s *joinState) nextPartner() (bool, error) {
 // unpaired yields the right rows that found no partner.
 func (s *joinState) unpaired() Iter {
 	cache, following := s.Rows.state(s.r), 0
+	cache.demand = s.demand
 	return func() (bool, error) {
 		for s.paired[following] {
 			following++
 		}
-		row, err := cache.row(s.r, s.Rows.Input, s.Rows.Slots, following, s.demand)
-		if following >= len(cache.rows) || err != nil {
-			return false, err
-		}
 		following++
 		s.r.setNull(s.LeftSlots)
-		s.r.restore(s.Rows.Slots, row)
-		return true, nil
+		return s.Rows.load(s.r, cache, following-1)
 	}
 }
 

@@ -44,6 +44,7 @@ const heapFloorBytes = 16 << 20
 
 func (c *serveCommand) Run(parsed *kong.Context) (err error) {
 	defer runtime.KeepAlive(make([]byte, heapFloorBytes))
+	paceCollector()
 	slog.SetDefault(c.logger())
 	// A reader of the log that goes away must not take the server with it.
 	signal.Ignore(syscall.SIGPIPE)

@@ -8,8 +8,8 @@ import (
 )
 
 // A block splits past this size. A larger one makes a bulk job cheaper, and
-// the change of one row dearer.
-const maxBlockBytes = 8 << 10
+// the change of one row dearer. With its key and bbolt's headers it fits two pages.
+const maxBlockBytes = 8<<10 - 128
 
 // block is a run of neighbouring entries packed into one buffer, so that a
 // million rows are a few thousand objects to the garbage collector and to

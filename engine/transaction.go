@@ -257,10 +257,14 @@ func (s *Session) addSavepoint(name string) error {
 	}
 	x.serial++
 	point := &savepoint{name: name, serial: x.serial, values: s.values, modes: x.modes}
-	if err := s.charge(&point.bytes, savepointBytes+s.values.Bytes()); err != nil {
+	point.tables = s.tx().Savepoint()
+	bytes := savepointBytes + s.values.Bytes()
+	if len(x.savepoints) > 0 {
+		bytes += point.tables.Bytes()
+	}
+	if err := s.charge(&point.bytes, bytes); err != nil {
 		return err
 	}
-	point.tables = s.tx().Savepoint()
 	x.savepoints = append(x.savepoints, point)
 	return nil
 }

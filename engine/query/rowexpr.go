@@ -63,7 +63,7 @@ func Compiler(s fn.Session) txn.Compiler { return compiler{s} }
 
 // RowExpr implements txn.Compiler.
 func (c compiler) RowExpr(rel *schema.Relation, sql string, into *schema.Column) (txn.RowFunc, *types.Type, error) {
-	node, err := parse.Expr(sql)
+	node, err := parse.SharedExpr(sql)
 	if err != nil {
 		return nil, nil, err
 	}

@@ -169,6 +169,15 @@ func (tx *Tx) Savepoint() *Savepoint {
 	return sp
 }
 
+// Bytes estimates the memory that keeping the savepoint adds to keeping the one before.
+func (sp *Savepoint) Bytes() (total int64) {
+	const draftBytes = 128
+	for _, mark := range sp.marks {
+		total += draftBytes + mark.ExtraBytes
+	}
+	return total
+}
+
 // RollbackTo undoes all since sp, except the use of sequences, and frees the
 // locks taken since. sp stays valid; later savepoints do not.
 func (tx *Tx) RollbackTo(sp *Savepoint) {

@@ -20,8 +20,10 @@ type Draft struct {
 	// made, changed or removed.
 	touched   []string
 	heldBytes int64
-	frozen    *Tree
-	hot       span
+	// recopiedBytes is the size of the draft's own blocks that were copied since the last mark.
+	recopiedBytes int64
+	frozen        *Tree
+	hot           span
 }
 
 // span is the block last written and the keys that belong in it. Jobs write in
@@ -73,10 +75,16 @@ type Mark struct {
 	tree      *Tree
 	touched   int
 	heldBytes int64
+	// ExtraBytes estimates what the mark before holds that this one does not share.
+	ExtraBytes int64
 }
 
 // Mark returns the present state.
-func (d *Draft) Mark() Mark { return Mark{d.Freeze(), len(d.touched), d.heldBytes} }
+func (d *Draft) Mark() Mark {
+	m := Mark{d.Freeze(), len(d.touched), d.heldBytes, min(d.recopiedBytes, 2*d.heldBytes)}
+	d.recopiedBytes = 0
+	return m
+}
 
 // Restore undoes all since a mark of this draft. Later marks become invalid.
 func (d *Draft) Restore(m Mark) {
@@ -151,6 +159,8 @@ func (d *Draft) writable(key string, roomBytes int) *block {
 		if b.owner == 0 {
 			d.touched = append(d.touched, bound)
 			d.heldBytes += int64(b.liveBytes)
+		} else {
+			d.recopiedBytes += int64(cap(b.data))
 		}
 		b = b.slice(0, len(b.slots), roomBytes)
 		b.owner = d.era

@@ -67,7 +67,7 @@ func (b *binder) argumentDefault(arg fn.Arg) (e *exec.Expr) {
 // storedExpr binds the text of a default or of an index, over the columns of r if that is set.
 func (b *binder) storedExpr(sql string, r *relation, finish func(*exec.Expr) *exec.Expr) (e *exec.Expr) {
 	b.inStoredText(nil, func() {
-		node, err := parse.Expr(sql)
+		node, err := parse.SharedExpr(sql)
 		if b.check(-1, err); r != nil {
 			b.level.visible = []*relation{r}
 		}

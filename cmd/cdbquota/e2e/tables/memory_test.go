@@ -1,6 +1,7 @@
 package tables
 
 import (
+	"strings"
 	"testing"
 
 	"cdbquota/cmd/cdbquota/e2e/harness"
@@ -30,10 +31,17 @@ func TestMemoryOfATransaction(t *testing.T) {
 	other.Want("12000|12000000", "SELECT count(*), sum(length(s)) FROM t")
 	c.Exec("BEGIN; DELETE FROM t; ROLLBACK; TRUNCATE t")
 
+	// Each savepoint keeps its own version of the rows, until it is released.
+	const rewrite = "UPDATE t SET s = reverse(s); SAVEPOINT s; "
+	c.Exec("BEGIN; " + addThreeMB + "; " + strings.Repeat(rewrite+"RELEASE s; ", 5))
+	c.WantError("53200", strings.Repeat(rewrite, 5))
+	c.Exec("ROLLBACK")
+
 	// Temporary tables are in memory for as long as they last.
 	c.Exec("CREATE TEMP TABLE t (s text)")
 	c.Exec(addThreeMB)
 	c.Exec(addThreeMB)
 	c.WantError("53200", addThreeMB)
-	c.Exec("DROP TABLE t; " + addThreeMB + "; " + addThreeMB)
+	c.Exec("DROP TABLE t")
+	c.Exec(addThreeMB + "; " + addThreeMB)
 }

@@ -1,6 +1,5 @@
 VERSION ?= 0.1.0
 PREFIX  ?= /usr/local
-GOLANGCI_LINT ?= $(firstword $(wildcard $(HOME)/.cache/cdbquota/bin/golangci-lint) golangci-lint)
 
 # pg_query_go declares a function that macOS has had since 15.4.
 ifeq ($(shell uname -s),Darwin)
@@ -10,7 +9,8 @@ endif
 endif
 
 BINARY  = $(CURDIR)/bin/cdbquota
-GO_TEST = CDBQUOTA_TEST_BINARY='$(BINARY)' go test -timeout 15m
+# lint runs all of go vet, so the tests need not run part of it again.
+GO_TEST = CDBQUOTA_TEST_BINARY='$(BINARY)' go test -timeout 15m -vet=off
 E2E     = ./cmd/cdbquota/e2e
 
 .PHONY: build run test test-all test-race lint play record fuzz bench install dist clean
@@ -29,13 +29,15 @@ test: build
 test-all: build
 	$(GO_TEST) -tags external ./...
 
+# Without GORACE, every program that a test runs would sleep for a second as it exits.
+test-race: BINARY = $(CURDIR)/bin/race/cdbquota
 test-race:
-	go build -buildvcs=false -race -o bin/race/cdbquota ./cmd/cdbquota
-	CDBQUOTA_TEST_BINARY='$(CURDIR)/bin/race/cdbquota' go test -timeout 15m -race ./...
+	go build -buildvcs=false -race -ldflags -w -o '$(BINARY)' ./cmd/cdbquota
+	GORACE=atexit_sleep_ms=0 $(GO_TEST) -race ./...
 
 lint:
-	go vet -tags external ./...
-	$(GOLANGCI_LINT) run ./...
+	.ci/install-linter
+	GOGC=300 '$(HOME)/.cache/cdbquota/bin/golangci-lint' run ./...
 
 # ONLY is a pattern for the names in testdata/sql.
 play: build

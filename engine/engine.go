@@ -71,7 +71,7 @@ func NewRegistry() *fn.Registry {
 	query.Register(r)
 	catalog.Register(r)
 	r.AddFunctions(slices.Concat(sessionFunctions(), backendFunctions(), sequenceFunctions(), advisoryFunctions(), geometryColumnFunctions())...)
-	r.AddViews(settingsView(), activityView(), preparedView(), cursorsView())
+	r.AddViews(settingsView(), activityView(), sslView(), preparedView(), cursorsView())
 	return r
 }
 

@@ -97,6 +97,17 @@ func activityView() fn.View {
 		})
 }
 
+func sslView() fn.View {
+	return sessionView("pg_stat_ssl", "Whether the connections of the caller's organization use TLS.",
+		"pid:int4 ssl:bool version cipher bits:int4 client_dn client_serial:numeric issuer_dn",
+		func(s *Session) (records []record) {
+			for _, peer := range s.engine.peersOf(s) {
+				records = append(records, record{"pid": types.NewInt(int64(peer.pid)), "ssl": types.NewBool(peer.peer.TLS)})
+			}
+			return records
+		})
+}
+
 var idleStates = map[byte]string{'I': "idle", 'T': "idle in transaction", 'E': "idle in transaction (aborted)"}
 
 // activityRecord may be called from any goroutine.

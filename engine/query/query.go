@@ -135,3 +135,8 @@ func Register(r *fn.Registry) {
 	typeOf.Description = "the type of the argument"
 	r.AddFunctions(typeOf)
 }
+
+// WritableColumns tells which columns of a view a statement may write, or returns nil if it may not write the view.
+func WritableColumns(s fn.Session, view *schema.Relation) []bool {
+	return bind.WritableColumns(s, view)
+}

@@ -80,3 +80,13 @@ RESET search_path;
 SELECT srid, auth_name, auth_srid FROM spatial_ref_sys WHERE srid IN (1, 2154, 4327, 25831, 27700, 32633) ORDER BY 1;
 SELECT name, utc_offset FROM pg_timezone_names() WHERE name = 'Asia/Tokyo';
 SELECT row_security_active('described'), (SELECT count(*) FROM pg_partition_tree('described')), (SELECT count(*) FROM pg_stat_replication);
+SELECT ssl FROM pg_stat_ssl WHERE pid = pg_backend_pid();
+
+-- Which views and columns can be written.
+CREATE VIEW written_partly AS SELECT id, id + 1 AS next FROM described;
+CREATE VIEW written_never AS SELECT count(*) FROM described;
+CREATE VIEW written_away AS SELECT next FROM written_partly;
+SELECT table_name, is_updatable, is_insertable_into, pg_relation_is_updatable(table_name::text, false)
+FROM information_schema.views WHERE table_name LIKE 'written%' ORDER BY 1;
+SELECT table_name, column_name, is_updatable, pg_column_is_updatable(table_name::text, ordinal_position::int2, false)
+FROM information_schema.columns WHERE table_name LIKE 'written%' ORDER BY 1, 2;

@@ -12,8 +12,8 @@ import (
 	"cdbquota/engine/types"
 )
 
-// Every access list in the catalog is NULL, which stands for the default, and
-// so is every list of options. Clients expand them with these functions.
+// The access lists in the catalog are the defaults, for which NULL stands.
+// Clients expand them, and lists of options, with these functions.
 func aclFunctions() []fn.Function {
 	field := types.NewField
 	return []fn.Function{

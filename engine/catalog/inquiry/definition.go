@@ -1,6 +1,8 @@
 package inquiry
 
 import (
+	"slices"
+
 	"cdbquota/engine/catalog/datum"
 	"cdbquota/engine/catalog/define"
 	"cdbquota/engine/catalog/object"
@@ -140,15 +142,19 @@ func argumentDefault(c *object.Catalog, args []types.Value) types.Value {
 }
 
 func updatableEvents(c *object.Catalog, args []types.Value) types.Value {
-	const updateInsertDelete = 4 | 8 | 16
-	if class := c.Class(datum.OID(args[0])); class != nil && class.Stored() {
-		return datum.Int(updateInsertDelete)
+	const updateAndInsert, deletion = 4 | 8, 16
+	switch writable := c.Writable(c.Class(datum.OID(args[0]))); {
+	case slices.Contains(writable, true):
+		return datum.Int(updateAndInsert | deletion)
+	case writable != nil:
+		return datum.Int(deletion)
 	}
 	return datum.Int(0)
 }
 
 func columnIsUpdatable(c *object.Catalog, args []types.Value) types.Value {
-	return types.NewBool(args[1].Int() > 0 && updatableEvents(c, args).Int() != 0)
+	writable, attnum := c.Writable(c.Class(datum.OID(args[0]))), int(args[1].Int())
+	return types.NewBool(attnum > 0 && attnum <= len(writable) && writable[attnum-1])
 }
 
 // absentObjectFunctions describe kinds of object that this server does not

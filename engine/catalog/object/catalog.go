@@ -9,6 +9,7 @@ import (
 	lru "github.com/hashicorp/golang-lru/v2"
 
 	"cdbquota/engine/fn"
+	"cdbquota/engine/query"
 	"cdbquota/engine/schema"
 	"cdbquota/engine/types"
 )
@@ -126,6 +127,22 @@ func (c *Catalog) OwnedSequence(table *Class, column int) *Class {
 	}
 	return nil
 }
+
+// Writable tells which columns of a class can be written. It returns nil if
+// rows cannot even be deleted.
+func (c *Catalog) Writable(class *Class) []bool {
+	switch {
+	case class == nil || class.BuiltIn():
+	case class.Kind == schema.Table:
+		return slices.Repeat([]bool{true}, len(class.Columns))
+	case class.Kind == schema.View:
+		return query.WritableColumns(c.Session, class.Relation)
+	}
+	return nil
+}
+
+// TakesRows reports whether rows can be inserted into a class, and updated.
+func (c *Catalog) TakesRows(class *Class) bool { return slices.Contains(c.Writable(class), true) }
 
 // LastValue returns the last number that a sequence gave, or NULL.
 func (c *Catalog) LastValue(sequence *Class) types.Value {

@@ -6,13 +6,20 @@ import (
 
 	"cdbquota/engine/catalog/datum"
 	"cdbquota/engine/catalog/object"
+	"cdbquota/engine/parse"
 	"cdbquota/engine/schema"
 	"cdbquota/engine/types"
 )
 
 func pgNamespace(b *builder) {
 	for _, n := range b.set.Namespaces {
-		b.add(row{"oid": datum.Int(n.OID), "nspname": datum.Text(n.Name), "nspowner": b.ownerOID(n.Owner)})
+		r := row{"oid": datum.Int(n.OID), "nspname": datum.Text(n.Name), "nspowner": b.ownerOID(n.Owner)}
+		if n.Name == schema.Public {
+			// Without the list that initdb gives it, pg_dump would write a REVOKE.
+			owner := parse.QuoteIdent(b.Owner(n.Owner).Name)
+			r["nspacl"] = types.NewList([]types.Value{datum.Text(owner + "=UC/" + owner), datum.Text("=U/" + owner)})
+		}
+		b.add(r)
 	}
 }
 

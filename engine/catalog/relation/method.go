@@ -34,7 +34,7 @@ func pgOpclass(b *builder) {
 	for i, c := range schema.OpClasses() {
 		b.add(row{
 			"oid": datum.Int(firstOpclassOID + i), "opcfamily": datum.Int(firstOpclassOID + i), "opcname": datum.Text(c.Name),
-			"opcmethod": datum.Int(schema.MethodOIDs[c.Method]), "opcnamespace": b.namespaceOID(c.Input.Schema), "opcowner": operatorOID,
+			"opcmethod": datum.Int(schema.MethodOIDs[c.Method]), "opcnamespace": pgCatalogOID, "opcowner": operatorOID,
 			"opcintype": datum.Int(c.Input.OID), "opcdefault": types.NewBool(c.IsDefault),
 		})
 	}
@@ -44,7 +44,7 @@ func pgOpfamily(b *builder) {
 	for i, c := range schema.OpClasses() {
 		b.add(row{
 			"oid": datum.Int(firstOpclassOID + i), "opfname": datum.Text(c.Name), "opfmethod": datum.Int(schema.MethodOIDs[c.Method]),
-			"opfnamespace": b.namespaceOID(c.Input.Schema), "opfowner": operatorOID,
+			"opfnamespace": pgCatalogOID, "opfowner": operatorOID,
 		})
 	}
 }

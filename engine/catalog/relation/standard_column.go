@@ -37,11 +37,12 @@ func (b *builder) describeType(t *types.Type, typmod int32) row {
 
 func standardColumns(b *builder) {
 	for class := range b.classes(schema.Table, schema.View) {
+		writable := b.Writable(class)
 		for i, column := range class.LiveColumns {
 			r := row{
 				"column_name": datum.Text(column.Name), "ordinal_position": attnum(i), "dtd_identifier": digits(int64(i + 1)),
 				"is_nullable": datum.YesNo(!column.NotNull), "is_self_referencing": no, "is_identity": no, "identity_cycle": no,
-				"is_generated": datum.Text("NEVER"), "is_updatable": datum.YesNo(class.Stored()),
+				"is_generated": datum.Text("NEVER"), "is_updatable": datum.YesNo(writable != nil && writable[i]),
 			}
 			if column.Generated != "" {
 				r["is_generated"], r["generation_expression"] = datum.Text("ALWAYS"), datum.Text(b.printer().Expressions(column.Generated, class))

@@ -56,15 +56,16 @@ func standardTables(b *builder) {
 		case class.Kind == schema.View:
 			kind = "VIEW"
 		}
-		b.add(b.tableNamed(class), row{"table_type": datum.Text(kind), "is_insertable_into": datum.YesNo(class.Stored()), "is_typed": no})
+		b.add(b.tableNamed(class), row{"table_type": datum.Text(kind), "is_insertable_into": datum.YesNo(b.TakesRows(class)), "is_typed": no})
 	}
 }
 
 func standardViews(b *builder) {
 	for class := range b.classes(schema.View) {
+		writable := datum.YesNo(b.TakesRows(class))
 		b.add(b.tableNamed(class), row{
-			"view_definition": datum.Text(b.printer().View(class)), "check_option": datum.Text("NONE"), "is_updatable": no,
-			"is_insertable_into": no, "is_trigger_updatable": no, "is_trigger_deletable": no, "is_trigger_insertable_into": no,
+			"view_definition": datum.Text(b.printer().View(class)), "check_option": datum.Text("NONE"), "is_updatable": writable,
+			"is_insertable_into": writable, "is_trigger_updatable": no, "is_trigger_deletable": no, "is_trigger_insertable_into": no,
 		})
 	}
 }

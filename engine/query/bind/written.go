@@ -5,6 +5,7 @@ import (
 
 	pg_query "github.com/pganalyze/pg_query_go/v5"
 
+	"cdbquota/engine/fn"
 	"cdbquota/engine/query/exec"
 	"cdbquota/engine/query/plan"
 	"cdbquota/engine/schema"
@@ -86,6 +87,33 @@ func (b *binder) writtenRow(w written, filtered bool) (r *relation, conditions [
 	return r, conditions
 }
 
+// WritableColumns tells, for each column of a view, whether it is one of the
+// table behind it. It returns nil for a view that cannot be written.
+func WritableColumns(s fn.Session, view *schema.Relation) (writable []bool) {
+	_, err := run(s, Params{}, func(b *binder) {
+		w := b.findWritten(&pg_query.RangeVar{Schemaname: view.Namespace, Relname: view.Name, Inh: true})
+		r, _ := b.writtenRow(w, false)
+		writable = mapAll(r.columns, func(c column) bool {
+			_, stored := storedPlace(r, w.rel, c)
+			return stored
+		})
+	})
+	if err != nil {
+		return nil
+	}
+	return writable
+}
+
+// storedPlace returns the column of a table that a column of its row r is, if any.
+func storedPlace(r *relation, table *schema.Relation, c column) (int, bool) {
+	slot, ok := c.expr.Slot()
+	if !ok {
+		return 0, false
+	}
+	i, ok := r.table.Row.Index(slot)
+	return i, ok && c.expr.Type == table.Columns[i].Type()
+}
+
 // columnNamed returns the column that a target names.
 func (w *write) columnNamed(target *pg_query.ResTarget) column {
 	at := slices.IndexFunc(w.before.columns, func(c column) bool { return c.name == target.Name })
@@ -100,10 +128,8 @@ func (w *write) columnNamed(target *pg_query.ResTarget) column {
 
 // place returns the table's column behind one that the statement sees.
 func (w *write) place(c column) int {
-	if slot, ok := c.expr.Slot(); ok {
-		if i, ok := w.before.table.Row.Index(slot); ok && c.expr.Type == w.rel.Columns[i].Type() {
-			return i
-		}
+	if i, ok := storedPlace(w.before, w.rel, c); ok {
+		return i
 	}
 	panic(w.errorf(-1, sqlerr.FeatureNotSupported, `cannot write to column "%s" of view "%s"`, c.name, w.subject.Name).
 		withHint("It is not a column of the view's table."))

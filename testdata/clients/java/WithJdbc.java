@@ -54,6 +54,11 @@ public class WithJdbc {
             enough.setInt(2, size);
             show("enough", enough.executeQuery());
         }
+        var call = db.prepareCall("{? = call cdb_enough_quota(?, 10)}");
+        call.registerOutParameter(1, Types.BOOLEAN);
+        call.setString(2, "hires_geocoder");
+        call.execute();
+        System.out.println("called: " + call.getBoolean(1));
         db.setAutoCommit(false);
         var geocode = db.prepareStatement("UPDATE shops SET the_geom = cdb_geocode_street_point(street)");
         geocode.executeUpdate();
@@ -110,6 +115,8 @@ public class WithJdbc {
             show("index", meta.getIndexInfo(null, "public", table, false, true));
             show("row identifier", meta.getBestRowIdentifier(null, "public", table, 0, false));
         }
+        show("cross reference", meta.getCrossReference(null, "public", "shops", null, "public", "visits"));
+        show("version column", meta.getVersionColumns(null, "public", "shops"));
         show("privilege", meta.getTablePrivileges(null, "public", "shops"));
         show("column privilege", meta.getColumnPrivileges(null, "public", "shops", "id"));
         show("argument", meta.getFunctionColumns(null, "public", "cdb_enough_quota", "%"));

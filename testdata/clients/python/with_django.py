@@ -10,7 +10,8 @@ from job import SQL, point, show
 
 settings.configure(
     DATABASES={"default": {"ENGINE": "django.db.backends.postgresql", "NAME": os.environ["PGDATABASE"]}},
-    INSTALLED_APPS=["django.contrib.contenttypes", "django.contrib.auth", "django.contrib.sessions", "shops"],
+    INSTALLED_APPS=["django.contrib." + name for name in "contenttypes auth sessions admin sites flatpages redirects".split()] + ["shops"],
+    SITE_ID=1,
     DEFAULT_AUTO_FIELD="django.db.models.BigAutoField",
     USE_TZ=True,
     SECRET_KEY="for the test",
@@ -34,7 +35,7 @@ def value(sql, *args):
 
 
 # Django's own applications bring a long history of real migrations.
-print(command("migrate"))
+print(command("migrate", skip_checks=True))
 with connection.schema_editor() as editor:
     editor.create_model(Shop)
 tables = connection.introspection.table_names()

@@ -7,6 +7,9 @@ ogr2ogr -f PostgreSQL "$db" shell/shops.geojson -nln shops -append --config PG_U
 ogrinfo -ro -q "$db"
 ogrinfo -ro -so "$db" shops | grep -v '^ '
 ogr2ogr -f GeoJSON /vsistdout/ "$db" shops -spat 0 40 5 45
+ogr2ogr -f PostgreSQL "$db" shell/shops.geojson -nln projected -t_srs EPSG:25831
+ogrinfo -ro -so "$db" projected | grep PROJCRS
+ogr2ogr -f CSV /vsistdout/ "$db" -sql "SELECT srid FROM geometry_columns WHERE f_table_name = 'projected'"
 ogrinfo -q "$db" -sql 'UPDATE shops SET the_geom = cdb_geocode_street_point(street) WHERE the_geom IS NULL'
 ogr2ogr -f GPKG "$SCRATCH/shops.gpkg" "$db" shops
 ogrinfo -ro -q "$SCRATCH/shops.gpkg" -sql 'SELECT count(the_geom) AS located FROM shops'

@@ -27,10 +27,11 @@ func TestPsqlListings(t *testing.T) {
 		`\df cdb_*`:                `public\|cdb_enough_quota\|boolean\|service text, input_size numeric\|func`,
 		`\df+ cdb_geocode_street*`: `public\|cdb_geocode_street_point\|geometry\|searchtext text, .*\|volatile\|.*\|\w+ .+`,
 		`\sf cdb_enough_quota`:     ` RETURNS boolean`,
-		`\dn+`:                     `public\|admin\|\|standard public schema`,
+		`\dn+`:                     `public\|admin\|admin=UC/admin\n=U/admin\|standard public schema`,
 		`\du`:                      `demo\|Create role\|\{\}`,
 		`\l+`:                      `demo\|admin\|UTF8\|C\|C\|\|libc\|\|\d+ kB\|pg_default\|`,
 		`\dx`:                      `postgis\|3\.3\.\d+\|public\|.*`,
+		`\dx+ cdbquota`:            `function cdb_enough_quota\(text,numeric\)`,
 		`\dT geometry`:             `public\|geometry\|.*`,
 		`\dconfig cdb.*`:           `cdb.preflight\|off`,
 	} {
@@ -41,6 +42,6 @@ func TestPsqlListings(t *testing.T) {
 
 	// The rest list what this server has little or none of. They must not fail.
 	others := `da db+ dc+ dC+ dd dD+ ddp dE+ des+ det+ deu+ dew+ dF+ dFd+ dFp dFt+ dg+ dl dL+ dm+ do+ dO+ dp dP+ drds dRp+ dRs+ ds+
-		dT+ dX dy+ dA+ dAc+ dAf+ dS+ dfS dx+`
+		dT+ dX dy+ dA+ dAc+ dAf+ dAo dAp dS+ dfS dx+`
 	login.Psql(`\` + strings.Join(strings.Fields(others), "\n\\")).Output(t)
 }

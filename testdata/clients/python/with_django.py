@@ -35,7 +35,7 @@ def value(sql, *args):
 
 
 # Django's own applications bring a long history of real migrations.
-print(command("migrate", skip_checks=True))
+print(command("migrate"))
 with connection.schema_editor() as editor:
     editor.create_model(Shop)
 tables = connection.introspection.table_names()

@@ -29,7 +29,7 @@ func TestPsqlListings(t *testing.T) {
 		`\sf cdb_enough_quota`:     ` RETURNS boolean`,
 		`\dn+`:                     `public\|admin\|admin=UC/admin\n=U/admin\|standard public schema`,
 		`\du`:                      `demo\|Create role\|\{\}`,
-		`\l+`:                      `demo\|admin\|UTF8\|C\|C\|\|libc\|\|\d+ kB\|pg_default\|`,
+		`\l+`:                      `demo\|admin\|UTF8\|C\|C.UTF-8\|\|libc\|\|\d+ kB\|pg_default\|`,
 		`\dx`:                      `postgis\|3\.3\.\d+\|public\|.*`,
 		`\dx+ cdbquota`:            `function cdb_enough_quota\(text,numeric\)`,
 		`\dT geometry`:             `public\|geometry\|.*`,
@@ -40,8 +40,11 @@ func TestPsqlListings(t *testing.T) {
 		}
 	}
 
-	// The rest list what this server has little or none of. They must not fail.
+	// The rest list what this server has little or none of. Their queries must not fail,
+	// though psql itself counts some empty listings as errors.
 	others := `da db+ dc+ dC+ dd dD+ ddp dE+ des+ det+ deu+ dew+ dF+ dFd+ dFp dFt+ dg+ dl dL+ dm+ do+ dO+ dp dP+ drds dRp+ dRs+ ds+
 		dT+ dX dy+ dA+ dAc+ dAf+ dAo dAp dS+ dfS dx+`
-	login.Psql(`\` + strings.Join(strings.Fields(others), "\n\\")).Output(t)
+	result := login.Psql(`\`+strings.Join(strings.Fields(others), "\n\\"), "-v", "ON_ERROR_STOP=0").Run(t)
+	want(t, "errors", result.Stderr, "")
+	want(t, "exit code", result.ExitCode, 0)
 }

@@ -80,8 +80,15 @@ var wordStart = regexp.MustCompile(`\B[A-Z]`)
 
 // actionName spells a command out: AT_DropColumn is DROP COLUMN.
 func actionName(cmd *pg_query.AlterTableCmd) string {
-	name := strings.Replace(strings.TrimPrefix(cmd.Subtype.String(), "AT_"), "Trig", "Trigger", 1)
+	name := strings.NewReplacer("AT_", "", "Trig", "Trigger", "UnLogged", "Unlogged").Replace(cmd.Subtype.String())
 	return strings.ToUpper(wordStart.ReplaceAllString(name, " $0"))
+}
+
+// lackedActions are those that PostgreSQL has for what is not a table.
+var lackedActions = map[schema.Kind][]pg_query.AlterTableType{
+	schema.View:     {pg_query.AlterTableType_AT_ColumnDefault},
+	schema.Sequence: {pg_query.AlterTableType_AT_SetLogged, pg_query.AlterTableType_AT_SetUnLogged},
+	indexKind:       {pg_query.AlterTableType_AT_SetStatistics},
 }
 
 // run runs the commands that apply to every kind of relation, and passes the rest on.
@@ -102,10 +109,10 @@ func (a *alteration) run(cmd *pg_query.AlterTableCmd) (err error) {
 	case pg_query.AlterTableType_AT_ChangeOwner:
 		return a.setOwner(cmd.Newowner)
 	}
-	if a.before.kind() == schema.View && cmd.Subtype == pg_query.AlterTableType_AT_ColumnDefault {
-		return sqlerr.Unsupported("a default on a view's column")
-	}
-	if kind := a.before.kind(); kind != schema.Table {
+	switch kind := a.before.kind(); {
+	case slices.Contains(lackedActions[kind], cmd.Subtype):
+		return sqlerr.Unsupported("%s on %s", actionName(cmd), withArticle(kind))
+	case kind != schema.Table:
 		return sqlerr.New(sqlerr.WrongObjectType, `ALTER action %s cannot be performed on relation "%s"`, actionName(cmd), a.before.name()).
 			WithDetail("This operation is not supported for %s.", withArticle(kind))
 	}

@@ -6,7 +6,6 @@ import (
 	"strconv"
 
 	pg_query "github.com/pganalyze/pg_query_go/v5"
-	"google.golang.org/protobuf/proto"
 
 	"cdbquota/engine/fn"
 	"cdbquota/engine/parse"
@@ -16,8 +15,9 @@ import (
 	"cdbquota/engine/types"
 )
 
-// Expressions are stored as SQL in which a column is a bare name and a sequence
-// is an OID. So only the renaming of a column has to rewrite them.
+// Expressions are stored as SQL in which a column is a bare name, a sequence
+// is an OID, and a time is in ISO form. So only the renaming of a column has to
+// rewrite them.
 
 // rowExpr binds a check or an index's expression, and returns its stored form.
 // These run as a side effect of every write, so they must not cost money.
@@ -29,7 +29,7 @@ func (r *runner) rowExpr(rel *schema.Relation, expr *pg_query.Node, kind string)
 	if bound.Paid {
 		return "", nil, sqlerr.New(sqlerr.InvalidObjectDefinition, "cannot call a function that spends credits in %s", kind)
 	}
-	stored := proto.CloneOf(expr)
+	stored := bound.Times.Pin(expr)
 	for node := range parse.Nodes(stored) {
 		if ref := node.GetColumnRef(); ref != nil {
 			if ref.Fields = ref.Fields[len(ref.Fields)-1:]; rel.ColumnNamed(referredName(node)) < 0 {
@@ -106,24 +106,21 @@ func renameInExpr(sql *string, from, to string) (err error) {
 	return err
 }
 
-// stringLiteral returns the text of a constant, which may be under one cast.
-func stringLiteral(expr *pg_query.Node) *pg_query.String {
-	if cast := expr.GetTypeCast(); cast != nil {
-		expr = cast.Arg
-	}
-	return expr.GetAConst().GetSval()
-}
-
 func functionName(call *pg_query.FuncCall) string {
 	return call.Funcname[len(call.Funcname)-1].GetString_().GetSval()
 }
 
 // sequenceLiteral returns the constant in nextval('name'), or nil for any other node.
 func sequenceLiteral(node *pg_query.Node) *pg_query.String {
-	if call := node.GetFuncCall(); call != nil && functionName(call) == "nextval" && len(call.Args) == 1 {
-		return stringLiteral(call.Args[0])
+	call := node.GetFuncCall()
+	if call == nil || functionName(call) != "nextval" || len(call.Args) != 1 {
+		return nil
 	}
-	return nil
+	arg := call.Args[0]
+	if cast := arg.GetTypeCast(); cast != nil {
+		arg = cast.Arg
+	}
+	return arg.GetAConst().GetSval()
 }
 
 func oidText(oid uint32) string { return strconv.FormatUint(uint64(oid), 10) }
@@ -175,15 +172,7 @@ func (r *runner) setDefault(column *schema.Column, expr *pg_query.Node) error {
 	if err != nil {
 		return err
 	}
-	stored := proto.CloneOf(expr)
-	if stringLiteral(stored) != nil && column.Type().Category == types.CategoryDateTime {
-		// Such a text means different things under other settings, or later.
-		v, err := bound.Func(r.Session)(nil)
-		if err != nil {
-			return err
-		}
-		stored = pg_query.MakeAConstStrNode(column.Type().Text(r.Session.Env(), v), -1)
-	}
+	stored := bound.Times.Pin(expr)
 	for node := range parse.Nodes(stored) {
 		if literal := sequenceLiteral(node); literal != nil {
 			oid, err := r.shareSequence(literal.Sval)

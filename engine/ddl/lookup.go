@@ -127,7 +127,7 @@ func (r *runner) searchOrder(name *pg_query.RangeVar) ([]string, error) {
 	if namespace, err := r.namespaceOf(name); err != nil || namespace != "" {
 		return []string{namespace}, err
 	}
-	return append([]string{schema.Temp}, r.Session.SearchPath()...), nil
+	return fn.RelationPath(r.Session), nil
 }
 
 // find resolves the name of something that a user made.

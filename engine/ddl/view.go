@@ -40,7 +40,7 @@ func (r *runner) createView(stmt *pg_query.ViewStmt) error {
 	if e.rel.Options, err = setOptions(nil, schema.View, stmt.Options); err != nil {
 		return err
 	}
-	if e.rel.Query.SQL, err = parse.Deparse(stmt.Query); err != nil {
+	if e.rel.Query.SQL, err = parse.Deparse(plan.Times.Pin(stmt.Query)); err != nil {
 		return err
 	}
 	if e.save(); plan.Paid {

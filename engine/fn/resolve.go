@@ -1,6 +1,8 @@
 package fn
 
 import (
+	"slices"
+
 	"cdbquota/engine/schema"
 )
 
@@ -15,7 +17,7 @@ func FindRelation(s Session, namespace, name string) (*schema.Relation, *View) {
 		}
 		return s.Schema().Find(namespace, name), nil
 	}
-	for _, namespace := range append([]string{schema.Temp, "pg_catalog"}, s.SearchPath()...) {
+	for _, namespace := range RelationPath(s) {
 		if namespace == "" {
 			continue
 		}
@@ -24,4 +26,12 @@ func FindRelation(s Session, namespace, name string) (*schema.Relation, *View) {
 		}
 	}
 	return nil, s.Registry().View(schema.Public, name)
+}
+
+// RelationPath returns the schemas in which a relation's bare name is sought. The
+// temporary one and the catalog come first, unless search_path places them.
+func RelationPath(s Session) []string {
+	path := s.SearchPath()
+	implied := slices.DeleteFunc([]string{schema.Temp, "pg_catalog"}, func(name string) bool { return slices.Contains(path, name) })
+	return append(implied, path...)
 }

@@ -44,6 +44,7 @@ type Plan struct {
 	Paid   bool
 	// Sources has the users' relations that its text names.
 	Sources []schema.ViewSource
+	Times   bind.Times
 
 	tag                    string
 	readsTables, momentary bool
@@ -92,7 +93,7 @@ func newPlan(s fn.Session, bound *bind.Statement, tag string) (*Plan, error) {
 		return nil, err
 	}
 	p := &Plan{
-		Params: bound.Params, Input: bound.Input, Sources: bound.Sources,
+		Params: bound.Params, Input: bound.Input, Sources: bound.Sources, Times: bound.Times,
 		Locks: bound.Locks, NoWait: bound.NoWait, Writes: bound.Locks != nil, Paid: bound.Paid,
 		tag: tag, readsTables: bound.ReadsTables, momentary: bound.Momentary,
 		eager: tag != selectTag || program.Writers != nil, program: program,

@@ -23,6 +23,7 @@ type RowExpr struct {
 	Columns    []int
 	Volatility fn.Volatility
 	Paid       bool
+	Times      bind.Times
 
 	bound bind.Expr
 }
@@ -34,7 +35,7 @@ func BindExpr(s fn.Session, node *pg_query.Node, spec ExprSpec) (*RowExpr, error
 		return nil, err
 	}
 	effects := exec.EffectsOf(bound.Expr)
-	e := &RowExpr{Type: bound.Type, Volatility: effects.Volatility, Paid: effects.Paid, bound: bound}
+	e := &RowExpr{Type: bound.Type, Volatility: effects.Volatility, Paid: effects.Paid, Times: bound.Times, bound: bound}
 	for i, slot := range bound.Row.Slots() {
 		if bound.Layout.IsRead(slot) {
 			e.Columns = append(e.Columns, i)

@@ -56,3 +56,8 @@ CREATE TABLE bad (a integer GENERATED ALWAYS AS (true) STORED);
 CREATE TABLE bad (a integer GENERATED ALWAYS AS (nothing) STORED);
 CREATE TABLE bad (a integer DEFAULT 1 GENERATED ALWAYS AS (1) STORED);
 CREATE TABLE bad (a integer GENERATED ALWAYS AS (1) STORED REFERENCES parent ON DELETE SET NULL);
+CREATE TABLE bad (d date, label text GENERATED ALWAYS AS ('on ' || d) STORED);
+
+CREATE TABLE house (number integer, street text, address text GENERATED ALWAYS AS (number || ' ' || street) STORED);
+CREATE UNIQUE INDEX ON house ((street || number));
+INSERT INTO house VALUES (1, 'Quay') RETURNING address;

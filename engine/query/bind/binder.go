@@ -43,6 +43,7 @@ type Statement struct {
 	Paid, ReadsTables bool
 	// Momentary means that it holds a constant such as 'today'.
 	Momentary bool
+	Times     Times
 }
 
 type binder struct {

@@ -1,6 +1,7 @@
 package bind
 
 import (
+	"cmp"
 	"regexp"
 
 	pg_query "github.com/pganalyze/pg_query_go/v5"
@@ -172,6 +173,9 @@ func (b *binder) settle(e *exec.Expr, t *types.Type, typmod int32) *exec.Expr {
 		b.check(e.Location, err)
 		mayHoldTime := t.Category == types.CategoryDateTime || t.Elem != nil || t.IsRow()
 		b.Momentary = b.Momentary || t == types.RegRole || mayHoldTime && momentaryWords.MatchString(text)
+		if cmp.Or(t.Elem, t).Category == types.CategoryDateTime && b.stored == nil {
+			b.Times = append(b.Times, located(exec.NewConst(v, t), e.Location))
+		}
 	}
 	return located(exec.NewConst(v, t), e.Location)
 }

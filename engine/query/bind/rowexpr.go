@@ -28,6 +28,7 @@ type Expr struct {
 	*exec.Expr
 	Layout *plan.Layout
 	Row    exec.Block
+	Times  Times
 }
 
 // RowExpr binds an expression that has no subquery, aggregate or set.
@@ -48,7 +49,7 @@ func RowExpr(s fn.Session, node *pg_query.Node, spec ExprSpec) (bound Expr, err 
 		default:
 			e = b.assigned(e, types.Field{Name: spec.Column, Type: spec.Type, Typmod: spec.Typmod}, "expression")
 		}
-		bound.Expr, bound.Layout = e, b.Layout
+		bound.Expr, bound.Layout, bound.Times = e, b.Layout, b.Times
 	})
 	return bound, err
 }

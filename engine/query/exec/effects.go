@@ -29,6 +29,10 @@ func (e Effects) Add(other Effects) Effects {
 func (e *Expr) OwnEffects() Effects {
 	switch op := e.Op.(type) {
 	case Call:
+		// Joining text to a value is as constant as that value's cast to text.
+		if op.Func.Name == "||" && !readsSettings(e.Args[0].Type) && !readsSettings(e.Args[1].Type) {
+			return Effects{}
+		}
 		return Effects{Volatility: op.Func.Volatility, Paid: op.Func.Paid != nil}
 	case Cast:
 		return Effects{Volatility: op.Def.Volatility}

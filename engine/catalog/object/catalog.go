@@ -6,43 +6,19 @@ import (
 	"cmp"
 	"slices"
 
-	lru "github.com/hashicorp/golang-lru/v2"
-
 	"cdbquota/engine/fn"
 	"cdbquota/engine/query"
 	"cdbquota/engine/schema"
 	"cdbquota/engine/types"
 )
 
-// cachedSets bounds how many registries and versions of schemas stay listed.
-const cachedSets = 128
+// cachedClasses bounds the registries and versions of schemas that stay listed.
+const cachedClasses = 20_000
 
 var (
-	systemSets = NewCache[*fn.Registry, *Set](cachedSets)
-	tenantSets = NewCache[*schema.Schema, *Set](cachedSets)
+	systemSets = NewCache[*fn.Registry](cachedClasses, (*Set).Size)
+	tenantSets = NewCache[*schema.Schema](cachedClasses, (*Set).Size)
 )
-
-// Cache keeps the values that were used last. It is safe for concurrent use.
-type Cache[K comparable, V any] struct{ entries *lru.Cache[K, V] }
-
-// NewCache returns a cache of the given size, which must be positive.
-func NewCache[K comparable, V any](size int) Cache[K, V] {
-	entries, err := lru.New[K, V](size)
-	if err != nil {
-		panic(err)
-	}
-	return Cache[K, V]{entries}
-}
-
-// Get returns the value of key, built now if it is not kept.
-func (c Cache[K, V]) Get(key K, build func(K) V) V {
-	value, ok := c.entries.Get(key)
-	if !ok {
-		value = build(key)
-		c.entries.Add(key, value)
-	}
-	return value
-}
 
 // Catalog is what one connection sees during one statement.
 type Catalog struct {

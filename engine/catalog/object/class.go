@@ -24,6 +24,12 @@ type Class struct {
 	// Table and Index are set for an index.
 	Table *Class
 	Index *schema.Index
+	// InForeignKey is set for both ends of one. It stands for having triggers:
+	// PostgreSQL enforces foreign keys with them, and clients look for keys only
+	// on tables that have some.
+	InForeignKey bool
+
+	defaults []Default
 }
 
 // BuiltIn reports whether the server, and no user, defines c.

@@ -3,6 +3,7 @@ package object
 import (
 	"maps"
 	"slices"
+	"sync/atomic"
 
 	"cdbquota/engine/fn"
 	"cdbquota/engine/schema"
@@ -13,6 +14,8 @@ import (
 // one version of a tenant's schema. They are kept apart so that a change of
 // schema does not cost a new listing of the built-ins.
 type Set struct {
+	// Serial tells sets apart, for those that must not keep one alive.
+	Serial      uint64
 	Namespaces  []schema.Namespace
 	Classes     []*Class
 	Constraints []Constraint
@@ -23,28 +26,67 @@ type Set struct {
 	Types                []*types.Type
 	Functions, Operators []*fn.Function
 
-	classByOID       map[uint32]*Class
-	classByName      map[[2]string]*Class
-	constraintByOID  map[uint32]Constraint
-	functionByOID    map[uint32]*fn.Function
-	operatorByOID    map[uint32]*fn.Function
-	supportByName    map[string]*fn.Function
-	commentBySubject map[Subject]string
+	classByOID        map[uint32]*Class
+	classByName       map[[2]string]*Class
+	classesByBareName map[string][]*Class
+	constraintByOID   map[uint32]Constraint
+	functionByOID     map[uint32]*fn.Function
+	operatorByOID     map[uint32]*fn.Function
+	supportByName     map[string]*fn.Function
+	commentBySubject  map[Subject]string
 }
+
+var lastSerial atomic.Uint64
 
 func newSet() *Set {
 	return &Set{
-		classByOID:      map[uint32]*Class{},
-		classByName:     map[[2]string]*Class{},
-		constraintByOID: map[uint32]Constraint{},
-		functionByOID:   map[uint32]*fn.Function{},
-		operatorByOID:   map[uint32]*fn.Function{},
-		supportByName:   map[string]*fn.Function{},
+		Serial:            lastSerial.Add(1),
+		classByOID:        map[uint32]*Class{},
+		classByName:       map[[2]string]*Class{},
+		classesByBareName: map[string][]*Class{},
+		constraintByOID:   map[uint32]Constraint{},
+		functionByOID:     map[uint32]*fn.Function{},
+		operatorByOID:     map[uint32]*fn.Function{},
+		supportByName:     map[string]*fn.Function{},
+	}
+}
+
+// Size is roughly the memory that s takes, counted in classes.
+func (s *Set) Size() int {
+	const emptySet = 10
+	return emptySet + len(s.Classes)
+}
+
+// WithOID returns the part of s that belongs to the class with an OID.
+func (s *Set) WithOID(oid uint32) *Set {
+	part := &Set{}
+	part.include(s.classByOID[oid])
+	return part
+}
+
+// WithName returns the part of s that belongs to the classes of a name, in any schema.
+func (s *Set) WithName(name string) *Set {
+	part := &Set{}
+	for _, class := range s.classesByBareName[name] {
+		part.include(class)
+	}
+	return part
+}
+
+// include lists a class, which may be nil, with its constraints and defaults.
+func (s *Set) include(c *Class) {
+	if c == nil {
+		return
+	}
+	s.Classes, s.Defaults = append(s.Classes, c), append(s.Defaults, c.defaults...)
+	for i := range c.Constraints {
+		s.Constraints = append(s.Constraints, Constraint{Constraint: &c.Constraints[i], Table: c})
 	}
 }
 
 func (s *Set) addClass(c *Class) {
-	s.Classes = append(s.Classes, c)
+	s.include(c)
+	s.classesByBareName[c.Name] = append(s.classesByBareName[c.Name], c)
 	s.classByOID[c.OID], s.classByName[[2]string{c.Namespace, c.Name}] = c, c
 }
 
@@ -89,18 +131,20 @@ func tenantSet(definitions *schema.Schema) *Set {
 	for _, rel := range definitions.Relations() {
 		hasTemp = hasTemp || rel.Namespace == schema.Temp
 		class := relationClass(rel)
-		s.addClass(class)
 		for i, column := range class.LiveColumns {
 			if HasDefault(column) || column.Generated != "" {
-				s.Defaults = append(s.Defaults, Default{uint32(schema.FirstOID + len(s.Defaults)), class, i})
+				class.defaults = append(class.defaults, Default{uint32(schema.FirstOID + len(s.Defaults) + len(class.defaults)), class, i})
 			}
 		}
+		s.addClass(class)
 		for i := range rel.Indexes {
 			s.addClass(indexClass(class, &rel.Indexes[i]))
 		}
-		for i := range rel.Constraints {
-			con := Constraint{Constraint: &rel.Constraints[i], Table: class}
-			s.Constraints, s.constraintByOID[con.OID] = append(s.Constraints, con), con
+	}
+	for _, con := range s.Constraints {
+		s.constraintByOID[con.OID] = con
+		if target := s.classByOID[con.RefTable]; target != nil {
+			con.Table.InForeignKey, target.InForeignKey = true, true
 		}
 	}
 	if hasTemp {

@@ -2,7 +2,6 @@ package relation
 
 import (
 	"fmt"
-	"slices"
 
 	"cdbquota/engine/catalog/datum"
 	"cdbquota/engine/catalog/object"
@@ -43,7 +42,7 @@ func pgClass(b *builder) {
 			"reltype": datum.Int(class.RowType), "relpersistence": datum.Letter(persistence),
 			"relnatts": datum.Int(len(class.Columns)), "relchecks": datum.Int(checks),
 			"relhasindex": types.NewBool(len(class.Indexes) > 0), "relhasrules": types.NewBool(class.Kind == schema.View),
-			"relhastriggers": types.NewBool(b.inForeignKey(class)), "relispopulated": datum.True,
+			"relhastriggers": types.NewBool(class.InForeignKey), "relispopulated": datum.True,
 			"reltuples": types.NewFloat(-1), "relreplident": datum.Letter("n"),
 			"reloptions": datum.ListOrNull(datum.Each(class.Options, datum.Text)),
 		}, storageOf(class))
@@ -60,14 +59,6 @@ func storageOf(class *object.Class) row {
 		return row{"relfilenode": datum.Int(class.OID), "reltuples": types.NewFloat(1), "relpages": datum.Int(1)}
 	}
 	return nil
-}
-
-// inForeignKey stands for having triggers: PostgreSQL enforces foreign keys
-// with them, and clients look for keys only on tables that have some.
-func (b *builder) inForeignKey(class *object.Class) bool {
-	return slices.ContainsFunc(b.set.Constraints, func(con object.Constraint) bool {
-		return con.Kind == schema.ForeignKey && (con.Table == class || con.RefTable == class.OID)
-	})
 }
 
 func pgAttribute(b *builder) {
@@ -121,7 +112,7 @@ func pgTables(b *builder) {
 	for class := range b.classes(schema.Table) {
 		b.add(row{
 			"schemaname": datum.Text(class.Namespace), "tablename": datum.Text(class.Name), "tableowner": b.ownerName(class.Owner),
-			"hasindexes": types.NewBool(len(class.Indexes) > 0), "hastriggers": types.NewBool(b.inForeignKey(class)),
+			"hasindexes": types.NewBool(len(class.Indexes) > 0), "hastriggers": types.NewBool(class.InForeignKey),
 			"hasrules": datum.False, "rowsecurity": datum.False,
 		})
 	}

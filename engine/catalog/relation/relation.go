@@ -27,6 +27,13 @@ type source struct {
 	fill  func(b *builder)
 	reuse reuse
 	once  bool
+	// subject, if set, is the column with the OID or the name of the class that a row comes from.
+	subject string
+}
+
+func (s source) about(subject string) source {
+	s.subject = subject
+	return s
 }
 
 func perObject(r reuse, fill func(*builder)) source { return source{fill: fill, reuse: r} }
@@ -46,15 +53,15 @@ func pgCatalogSources() map[string]source {
 	return map[string]source{
 		"pg_aggregate":                    once(shared, pgAggregate),
 		"pg_am":                           once(shared, pgAm),
-		"pg_attrdef":                      perObject(personal, pgAttrdef),
-		"pg_attribute":                    perObject(shared, pgAttribute),
+		"pg_attrdef":                      perObject(personal, pgAttrdef).about("adrelid"),
+		"pg_attribute":                    perObject(shared, pgAttribute).about("attrelid"),
 		"pg_authid":                       once(live, pgAuthid),
 		"pg_available_extension_versions": once(shared, pgAvailableExtensions),
 		"pg_available_extensions":         once(shared, pgAvailableExtensions),
 		"pg_cast":                         once(shared, pgCast),
-		"pg_class":                        perObject(personal, pgClass),
+		"pg_class":                        perObject(personal, pgClass).about("relname"),
 		"pg_collation":                    once(shared, pgCollation),
-		"pg_constraint":                   perObject(shared, pgConstraint),
+		"pg_constraint":                   perObject(shared, pgConstraint).about("conrelid"),
 		"pg_database":                     once(live, pgDatabase),
 		"pg_depend":                       perObject(shared, pgDepend),
 		"pg_description":                  perObject(shared, pgDescription),
@@ -100,13 +107,13 @@ func informationSchemaSources() map[string]source {
 		"collations":                      once(personal, standardCollations),
 		"column_privileges":               perObject(personal, columnPrivileges),
 		"column_udt_usage":                perObject(personal, columnUDTUsage),
-		"columns":                         perObject(personal, standardColumns),
+		"columns":                         perObject(personal, standardColumns).about("table_name"),
 		"constraint_column_usage":         perObject(personal, constraintColumnUsage),
 		"constraint_table_usage":          perObject(personal, constraintTableUsage),
 		"element_types":                   perObject(personal, elementTypes),
 		"enabled_roles":                   once(live, enabledRoles),
 		"information_schema_catalog_name": once(live, catalogName),
-		"key_column_usage":                perObject(personal, keyColumnUsage),
+		"key_column_usage":                perObject(personal, keyColumnUsage).about("table_name"),
 		"parameters":                      once(personal, parameters),
 		"referential_constraints":         perObject(personal, referentialConstraints),
 		"role_column_grants":              perObject(personal, columnPrivileges),
@@ -114,9 +121,9 @@ func informationSchemaSources() map[string]source {
 		"routines":                        once(personal, routines),
 		"schemata":                        perObject(personal, schemata),
 		"sequences":                       perObject(personal, standardSequences),
-		"table_constraints":               perObject(personal, tableConstraints),
+		"table_constraints":               perObject(personal, tableConstraints).about("table_name"),
 		"table_privileges":                perObject(personal, tablePrivileges),
-		"tables":                          perObject(personal, standardTables),
+		"tables":                          perObject(personal, standardTables).about("table_name"),
 		"view_column_usage":               perObject(personal, viewColumnUsage),
 		"view_table_usage":                perObject(personal, viewTableUsage),
 		"views":                           perObject(personal, standardViews),

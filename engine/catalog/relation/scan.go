@@ -2,6 +2,8 @@ package relation
 
 import (
 	"hash/maphash"
+	"slices"
+	"strconv"
 	"strings"
 	"sync"
 
@@ -11,11 +13,11 @@ import (
 	"cdbquota/engine/types"
 )
 
-// cachedListings bounds how many relations' rows are kept, over all tenants.
-const cachedListings = 512
+// cachedValues bounds the rows that are kept, over all tenants.
+const cachedValues = 1 << 20
 
 var (
-	listings  = object.NewCache[listingKey, *listing](cachedListings)
+	listings  = object.NewCache[listingKey](cachedValues, func(l *listing) int { return l.weight })
 	rolesSeed = maphash.MakeSeed()
 )
 
@@ -27,8 +29,10 @@ type table struct {
 
 type listingKey struct {
 	table  *table
-	set    *object.Set
+	set    uint64
 	viewer viewer
+	// subject is set for a listing of only one class's rows.
+	subject string
 }
 
 // viewer is all that personal rows depend on besides the objects.
@@ -65,8 +69,9 @@ func (t *table) scan(s fn.Session, bounds []fn.Bound) (fn.Rows, error) {
 		sets = sets[:1]
 	}
 	var rows [][]types.Value
-	for _, key.set = range sets {
-		l := t.list(c, key)
+	for _, set := range sets {
+		key.set = set.Serial
+		l := t.listFor(c, set, key, bounds)
 		if l.err != nil {
 			return nil, l.err
 		}
@@ -82,17 +87,39 @@ func (t *table) asFunction() fn.Function {
 		Name: t.layout.view.Name, Returns: types.RecordOf(t.layout.view.Columns...), Volatility: fn.Stable,
 		Rows: func(call *fn.Call, _ []types.Value) (fn.Set, error) {
 			c := object.Open(call.Session)
-			l := t.list(c, listingKey{table: t, set: c.System})
+			l := t.list(c, listingKey{table: t, set: c.System.Serial}, c.System)
 			return datum.Rows(call, l.rows), l.err
 		},
 	}
 }
 
-func (t *table) list(c *object.Catalog, key listingKey) *listing {
-	build := func(key listingKey) *listing {
-		b := &builder{Catalog: c, set: key.set, layout: t.layout}
+// listFor returns a listing with at least the rows within bounds. A migration
+// asks about one table after each change of schema, which must not cost a new
+// listing of all the others.
+func (t *table) listFor(c *object.Catalog, set *object.Set, key listingKey, bounds []fn.Bound) *listing {
+	columns := t.layout.view.Columns
+	i := slices.IndexFunc(bounds, func(b fn.Bound) bool { return b.Op == "=" && columns[b.Column].Name == t.source.subject })
+	if i < 0 || set == c.System {
+		return t.list(c, key, set)
+	}
+	if whole, ok := listings.Find(key); ok {
+		return whole
+	}
+	subject := bounds[i].Value
+	if columns[bounds[i].Column].Type == types.OID {
+		key.subject = "#" + strconv.FormatInt(subject.Int(), 10)
+		return t.list(c, key, set.WithOID(datum.OID(subject)))
+	}
+	key.subject = "=" + subject.Str()
+	return t.list(c, key, set.WithName(subject.Str()))
+}
+
+func (t *table) list(c *object.Catalog, key listingKey, set *object.Set) *listing {
+	build := func(listingKey) *listing {
+		const emptyListing = 50
+		b := &builder{Catalog: c, set: set, layout: t.layout}
 		t.source.fill(b)
-		return &listing{rows: b.rows, err: b.err}
+		return &listing{rows: b.rows, err: b.err, weight: emptyListing + len(b.rows)*len(t.layout.blank)}
 	}
 	if t.source.reuse == live {
 		return build(key)
@@ -104,8 +131,9 @@ func (t *table) list(c *object.Catalog, key listingKey) *listing {
 // one of its values. That keeps a correlated subquery from reading them all
 // again for each outer row.
 type listing struct {
-	rows [][]types.Value
-	err  error
+	rows   [][]types.Value
+	err    error
+	weight int
 
 	mu      sync.Mutex
 	indexes map[int]map[string][][]types.Value

@@ -162,6 +162,16 @@ func TestAbsentClientFreesItsLocks(t *testing.T) {
 	}
 }
 
+func TestSlowReaderThatHoldsNothingIsServed(t *testing.T) {
+	const stallTimeout = 50 * time.Millisecond
+	c := start(t, func(c *Config, _ *engine.Limits) { c.Limits.StallTimeout = stallTimeout }).login("ann")
+	c.send(simple("SELECT repeat('x', 100000) FROM generate_series(1, 200)"))
+	time.Sleep(10 * stallTimeout)
+	if got := c.answer(); !strings.HasSuffix(got, "SELECT 200, ready I") {
+		t.Errorf("the answer ends %q", got[max(0, len(got)-50):])
+	}
+}
+
 func TestIdleSessionTimeout(t *testing.T) {
 	c := start(t).login("ann")
 	c.run("SET idle_session_timeout = 20")

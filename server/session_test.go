@@ -36,6 +36,23 @@ func TestErrorPositionCountsCharacters(t *testing.T) {
 	}
 }
 
+// From the third on, these share one parse tree.
+func TestQueriesThatDifferOnlyInLiterals(t *testing.T) {
+	c := start(t).login("ann")
+	c.run("CREATE TABLE t (n integer, s text)")
+	for _, values := range []string{"1, 'a'", "2, 'b'", "30, 'it''s'", "4, ''", "4, ''", "5, 'e'", "4, ''"} {
+		c.query("INSERT INTO t VALUES ("+values+")", "INSERT 0 1, ready I")
+	}
+	c.query("SELECT sum(n) n, string_agg(s, '/') s FROM t", "[n|s], (50|a/b/it's///e/), SELECT 1, ready I")
+	for _, n := range []string{"1", "2", "3"} {
+		c.query("SELECT 'a' s, '"+n+"'::int n", "[s|n], (a|"+n+"), SELECT 1, ready I")
+	}
+	c.query("SELECT 'éé' s, 'x'::int n", "ERROR 22P02, ready I")
+	if c.lastError.Position != 16 {
+		t.Errorf("the error is at %d, want 16", c.lastError.Position)
+	}
+}
+
 func TestNoticesObeyClientMinMessages(t *testing.T) {
 	c := start(t).login("ann")
 	c.query("COMMIT; DROP TABLE IF EXISTS t", "WARNING 25P01, COMMIT, NOTICE 00000, DROP TABLE, ready I")

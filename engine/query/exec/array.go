@@ -26,7 +26,8 @@ func (m MakeArray) Eval(r *Run, e *Expr) (types.Value, error) {
 		return types.Null, err
 	}
 	if m.Nested {
-		return stack(elems)
+		v, err := stack(elems)
+		return r.hold(e, v, err)
 	}
 	return types.NewList(elems), nil
 }
@@ -125,5 +126,5 @@ func (Slice) Eval(r *Run, e *Expr) (types.Value, error) {
 	for _, offset := range offsets {
 		result.Elems = append(result.Elems, array.Elems[offset])
 	}
-	return types.NewArray(&result), nil
+	return r.hold(e, types.NewArray(&result), nil)
 }

@@ -12,7 +12,7 @@ type Call struct {
 	Spread bool
 }
 
-// callSite is the state of one Call or Cast in one Run.
+// callSite is the state, in one Run, of one expression that Builds.
 type callSite struct {
 	fn.Call
 	args []types.Value
@@ -92,42 +92,7 @@ func (c Call) Eval(r *Run, e *Expr) (types.Value, error) {
 		return values[0], nil
 	}
 	v, err := c.Func.Eval(&site.Call, site.args)
-	if err != nil {
-		return types.Null, err
-	}
-	return v, r.hold(e, site, v)
-}
-
-// HeldBytes is what a call's result counts for against the memory limit.
-func HeldBytes(result types.Value) int64 {
-	const smallBytes = 1024
-	if bytes := result.Bytes(); bytes >= smallBytes {
-		return bytes
-	}
-	return 0
-}
-
-// hold counts a large result in place of the site's previous one and of its
-// arguments. Many values that each fit could otherwise be alive at once.
-func (r *Run) hold(e *Expr, site *callSite, result types.Value) error {
-	bytes := HeldBytes(result)
-	if bytes == 0 && !r.holds {
-		return nil
-	}
-	change := bytes - site.heldBytes
-	r.holds, site.heldBytes = true, bytes
-	clear(site.args)
-	for _, arg := range e.Args {
-		if arg.Function() != nil {
-			change -= r.calls[arg.Site].heldBytes
-			r.calls[arg.Site].heldBytes = 0
-		}
-	}
-	if err := r.Session.Grow(change); err != nil {
-		site.heldBytes = 0
-		return err
-	}
-	return r.canceled() // large values are slow to make
+	return r.hold(e, v, err)
 }
 
 // ReturnsSet reports whether e is a call of a set-returning function.

@@ -23,7 +23,8 @@ func (c Cast) Eval(r *Run, e *Expr) (types.Value, error) {
 	}
 	site := r.site(e)
 	site.args = append(site.args[:0], v)
-	return c.Def.Eval(&site.Call, site.args)
+	v, err = c.Def.Eval(&site.Call, site.args)
+	return r.hold(e, v, err)
 }
 
 // TextCast converts through the text form.
@@ -43,7 +44,8 @@ func (TextCast) Eval(r *Run, e *Expr) (types.Value, error) {
 	if err := r.Session.Fits(int64(len(text))); err != nil {
 		return types.Null, err
 	}
-	return e.Type.ParseText(env, string(text))
+	v, err = e.Type.ParseText(env, string(text))
+	return r.hold(e, v, err)
 }
 
 // Fit applies the expression's type modifier.
@@ -55,7 +57,13 @@ func (f Fit) Eval(r *Run, e *Expr) (types.Value, error) {
 	if err != nil || v.IsNull() {
 		return types.Null, err
 	}
-	return e.Type.Modifier.Apply(v, e.Typmod, f.Explicit)
+	if e.Type.Elem == types.Bpchar { // every element is padded to the length
+		if err := r.Session.Fits(int64(len(v.Array().Elems)) * int64(e.Typmod)); err != nil {
+			return types.Null, err
+		}
+	}
+	v, err = e.Type.Modifier.Apply(v, e.Typmod, f.Explicit)
+	return r.hold(e, v, err)
 }
 
 // MapArray evaluates its second argument with each element of the first as a local.
@@ -77,7 +85,7 @@ func (MapArray) Eval(r *Run, e *Expr) (types.Value, error) {
 			return types.Null, err
 		}
 	}
-	return types.NewArray(&types.Array{Dims: source.Dims, Elems: elems}), nil
+	return r.hold(e, types.NewArray(&types.Array{Dims: source.Dims, Elems: elems}), nil)
 }
 
 // MakeRow builds a composite.

@@ -19,10 +19,11 @@ func (p *planner) finish(e *exec.Expr) *exec.Expr {
 		return e
 	}
 	e = e.WithArgs(p.finishAll(e.Args))
-	switch op := e.Op.(type) {
-	case exec.Call, exec.Cast:
+	if e.Builds() {
 		e.Site = int32(p.calls)
 		p.calls++
+	}
+	switch op := e.Op.(type) {
 	case exec.Quantified:
 		op.Hashed = isFixed(e.Args[1]) && hashes(e.Args[2], op.All)
 		e.Op = op

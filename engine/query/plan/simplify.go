@@ -28,7 +28,7 @@ func (p *planner) simplify(e *exec.Expr) *exec.Expr {
 		args[i] = p.simplify(arg)
 		if v, ok := args[i].Constant(); ok {
 			constants, hasNull = constants+1, hasNull || v.IsNull()
-			if arg.Function() != nil {
+			if arg.Builds() {
 				foldedBytes += exec.HeldBytes(v)
 			}
 		}
@@ -43,7 +43,7 @@ func (p *planner) simplify(e *exec.Expr) *exec.Expr {
 		return e
 	}
 	v, err := e.Eval(exec.NewRun(exec.Env{Session: p.session}, exec.Size{Calls: 1}))
-	if err == nil && foldedBytes > 0 && e.Function() != nil {
+	if err == nil && foldedBytes > 0 && e.Builds() {
 		err = p.session.Grow(-foldedBytes) // the result has taken their place
 	}
 	if err != nil {

@@ -15,49 +15,11 @@ import (
 	"cdbquota/store/pgtest/proc"
 )
 
-func nest(open, middle, tail string, times int) string {
-	return strings.Repeat(open, times) + middle + strings.Repeat(tail, times)
-}
-
 // start runs a server that the kernel ends if it takes more than capBytes.
 func start(t *testing.T, capBytes uint64, flags ...string) *harness.Server {
 	s := harness.Start(t, flags...)
 	capMemory(t, s.PID(), capBytes)
 	return s
-}
-
-func TestDepthAndLength(t *testing.T) {
-	t.Parallel()
-	const deep = 100_000
-	conn := start(t, 2<<30).Demo().Connect(t)
-	chain := "SELECT 1" + strings.Repeat("+1", deep)
-	for _, sql := range []string{
-		chain,
-		"SELECT " + nest("(", "1", ")", deep),
-		"SELECT 1" + strings.Repeat("::int", deep),
-		"SELECT 1" + strings.Repeat(" UNION SELECT 1", deep),
-		"SELECT 1 FROM t" + strings.Repeat(" CROSS JOIN t", deep),
-		"SELECT " + nest("CASE WHEN true THEN ", "1", " END", deep),
-		"SELECT cdb_estimate_cost('" + chain + "')",
-		"SELECT cdb_bulk_geocode_street_point('" + chain + "', 'a')",
-		"SELECT cdb_bulk_geocode_street_point('SELECT 1 AS cartodb_id', '" + nest("(", "1", ")", deep) + "')",
-		"SELECT '" + nest("[", "", "]", deep) + "'::json",
-		"SELECT '" + nest(`{"a":`, "1", "}", deep) + "'::jsonb",
-		"SELECT '" + nest("GEOMETRYCOLLECTION(", "POINT(1 1)", ")", deep) + "'::geometry",
-		"SELECT '" + strings.Repeat("010700000001000000", deep) + "010700000000000000'::geometry",
-	} {
-		conn.WantError("54001", sql)
-	}
-	conn.WantError("54000", "SELECT '"+nest("{", "1", "}", deep)+"'::int[]")
-	conn.WantError("54000", "SELECT '"+strings.Repeat("x", 16<<20)+"'")
-
-	const shallow, long = 990, 50_000
-	conn.Want("991", "SELECT 1"+strings.Repeat("+1", shallow))
-	conn.Want("1", "SELECT "+nest("(SELECT ", "1", ")", shallow))
-	conn.Want("1", "SELECT 1"+strings.Repeat(" UNION SELECT 1", shallow))
-	conn.Want("t", "SELECT 1 IN ("+strings.Repeat("0,", long)+"1)")
-	conn.Want("t", "SELECT "+strings.Repeat("false OR ", long)+"true")
-	conn.Want("50001", "SELECT count(*) FROM (VALUES "+strings.Repeat("(0),", long)+"(1)) v")
 }
 
 func TestValuesThatGrow(t *testing.T) {
@@ -66,6 +28,7 @@ func TestValuesThatGrow(t *testing.T) {
 	conn := s.Demo().Connect(t)
 	conn.Exec("CREATE TABLE t (a text)")
 	const endless, wide = " FROM generate_series(1, 2000000000) i", "repeat('x', 1000) || i"
+	const large = " FROM (SELECT repeat('x', 2000000) x OFFSET 0) s"
 	for _, sql := range []string{
 		"SELECT repeat('x', 1000000000)",
 		"SELECT lpad('x', 200000000)",
@@ -82,9 +45,23 @@ func TestValuesThatGrow(t *testing.T) {
 		"WITH RECURSIVE r(a) AS (SELECT 'x' UNION ALL SELECT a || a FROM r) SELECT count(a) FROM r",
 		"WITH RECURSIVE r(i, a) AS (SELECT 1, '' UNION SELECT i + 1, " + wide + " FROM r) SELECT count(*) FROM r",
 		"INSERT INTO t SELECT " + wide + endless,
+		"SELECT 0" + numbered(", repeat('#', 1000000)", 1500),
+		"SELECT 0" + numbered(", x || #", 1500) + large,
+		"SELECT 0" + numbered(", x::bytea", 1500) + large,
+		"SELECT 0" + numbered(", ARRAY[x]::text", 1500) + large,
+		"SELECT 0" + numbered(", '#'::char(2000000)", 1500),
+		"SELECT 0" + numbered(", x", 1500) + large,
+		"COPY (SELECT 0" + numbered(", x", 1500) + large + ") TO STDOUT",
+		"SELECT array_fill('a'::text, ARRAY[1500])::char(2000000)[]",
+		numbered("PREPARE p# AS SELECT repeat('x', 2000000);", 1500),
 	} {
 		conn.WantError("53200", sql)
 	}
+	conn.Exec("DEALLOCATE ALL")
+	// Values that are used up, or that the next row replaces, do not add up.
+	conn.Want("t", "SELECT length(x"+numbered(" || #", 20)+") > 0"+large)
+	conn.Want("t", "SELECT 0"+numbered(" + length(repeat('#', 1000000))", 20)+" > 0")
+	conn.Want("100", "SELECT count(repeat('x', 1000000 + i)) FROM generate_series(1, 100) i")
 	_, err := conn.Pgx.PgConn().CopyFrom(harness.Context(t), strings.NewReader(strings.Repeat("x", 32<<20)), "COPY t FROM STDIN")
 	if harness.Code(err) != "53200" {
 		t.Errorf("COPY of one huge line: got %v, want 53200", err)

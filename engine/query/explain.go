@@ -31,7 +31,11 @@ func bindExplain(s fn.Session, stmt *pg_query.ExplainStmt, params Params) (*Plan
 			return nil, err.At(option.Location)
 		}
 	}
-	p, err := Bind(s, stmt.Query, params)
+	explained := stmt.Query
+	if create := explained.GetCreateTableAsStmt(); create != nil && !e.analyze && !create.Into.SkipData {
+		explained = create.Query // its rows are all that there is to plan
+	}
+	p, err := Bind(s, explained, params)
 	if err != nil {
 		return nil, err
 	}

@@ -67,7 +67,9 @@ func (c *cascade) act(ref referenceChanges, action string, changes []keyChange) 
 	}
 	if action == schema.NoAction || action == schema.SetDefault {
 		// A default may be the very key that went.
-		c.checks = append(c.checks, pendingCheck{env: c.compiler.Env(), table: ref.Table.OID, constraint: ref.Key, lost: changes})
+		c.checks = append(c.checks, pendingCheck{
+			env: c.compiler.Env(), table: ref.Table.OID, constraint: ref.Key, lost: changes, urgent: action == schema.SetDefault,
+		})
 		if action == schema.NoAction {
 			return nil
 		}

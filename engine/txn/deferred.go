@@ -18,6 +18,8 @@ type pendingCheck struct {
 	rows []RowID
 	// lost are the referenced rows that gave up their key.
 	lost []keyChange
+	// urgent is part of an action, which is never deferred.
+	urgent bool
 }
 
 // constraintTiming is what SET CONSTRAINTS has said. Savepoints share its map.
@@ -64,7 +66,7 @@ func (tx *Tx) HasPendingChecks(table uint32) bool {
 func (tx *Tx) checkOrDefer(checks []pendingCheck) error {
 	var due []pendingCheck
 	for _, c := range checks {
-		if tx.timing.defers(c.constraint) {
+		if !c.urgent && tx.timing.defers(c.constraint) {
 			tx.deferred = append(tx.deferred, c)
 		} else {
 			due = append(due, c)

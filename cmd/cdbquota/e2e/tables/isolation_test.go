@@ -73,6 +73,7 @@ func aWaiterRunsOnTheNewDefinition(r rig) {
 }
 
 func undoneDefinitionsKeepTheirCharges(r rig) {
+	r.a.Exec("EXPLAIN CREATE TABLE found AS SELECT cdb_geocode_street_point(address) FROM shop")
 	r.a.Exec("BEGIN; CREATE TABLE found AS SELECT cdb_geocode_street_point(address) FROM shop")
 	r.a.Exec("ALTER TABLE shop ALTER geom TYPE geometry USING cdb_geocode_street_point(address)")
 	r.b.WantError("42P01", "TABLE found")

@@ -2,7 +2,9 @@ package boltfile
 
 import (
 	"bytes"
+	"encoding/binary"
 	"fmt"
+	"hash/fnv"
 
 	bolt "go.etcd.io/bbolt"
 )
@@ -40,4 +42,21 @@ func walk(b *bolt.Bucket) error {
 		}
 		return nil
 	})
+}
+
+// checkHeaders verifies both of bbolt's meta pages, which commits write in turn.
+// If one is damaged bbolt quietly uses the other, and so may forget a commit. No
+// crash does that, because what a commit changes there lies within one sector.
+func (f *File) checkHeaders() error {
+	const pageHeadBytes, fieldBytes, checksumBytes = 16, 56, 8
+	for page := range 2 {
+		var meta [fieldBytes + checksumBytes]byte
+		_, err := f.raw.ReadAt(meta[:], int64(page*f.db.Info().PageSize+pageHeadBytes))
+		sum := fnv.New64a()
+		_, _ = sum.Write(meta[:fieldBytes]) // never fails
+		if err != nil || sum.Sum64() != binary.NativeEndian.Uint64(meta[fieldBytes:]) {
+			return fmt.Errorf("%w: header page %d is not valid", ErrDamaged, page)
+		}
+	}
+	return nil
 }

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
 	"runtime/debug"
 	"strings"
 	"sync/atomic"
@@ -24,9 +25,13 @@ var (
 	ErrStopped = errors.New("writing has stopped until the server is restarted")
 )
 
+const maxGrowthBytes = 16 << 20
+
 // File is an open bbolt file. It is safe for concurrent use.
 type File struct {
-	db      *bolt.DB
+	db *bolt.DB
+	// raw is bbolt's own descriptor, which it closes.
+	raw     *os.File
 	stopped *atomic.Pointer[error]
 }
 
@@ -50,6 +55,8 @@ func (f *File) Update(write func(*bolt.Tx) error) error {
 	committing := false
 	err := guard(func() error {
 		return f.db.Update(func(tx *bolt.Tx) error {
+			// bbolt would add 16 MiB at a time, even to a file of a few pages.
+			f.db.AllocSize = int(min(tx.Size()/8, maxGrowthBytes))
 			err := write(tx)
 			committing = err == nil
 			return err
@@ -66,6 +73,20 @@ func (f *File) Update(write func(*bolt.Tx) error) error {
 	err = fmt.Errorf("%w: %s: %w", ErrStopped, f.db.Path(), err)
 	f.stopped.Store(&err)
 	return err
+}
+
+// Reserve makes sure of room for the file to grow, by writing zeros after its
+// last page. It fails with ErrFull if the disk has less.
+func (f *File) Reserve(bytes int) error {
+	tx, err := f.db.Begin(true)
+	if err != nil {
+		return err
+	}
+	_, err = f.raw.WriteAt(make([]byte, bytes), tx.Size())
+	if err != nil && isFull(err) {
+		err = fmt.Errorf("%w: %w", ErrFull, err)
+	}
+	return errors.Join(err, tx.Rollback())
 }
 
 // Health returns ErrStopped, with its cause, once a commit has failed for any

@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"slices"
 	"syscall"
 	"testing"
 
@@ -80,13 +81,15 @@ func TestBadFileIsRefusedAndLeftAlone(t *testing.T) {
 		format Format
 		want   error
 	}{
-		"newer":        {good, Format{Kind: "test", Version: 1}, ErrNewer},
-		"another kind": {good, Format{Kind: "other", Version: 2}, ErrDamaged},
-		"empty":        {nil, testFormat, ErrDamaged},
-		"text":         {[]byte("not a database\n"), testFormat, ErrDamaged},
-		"zeros":        {make([]byte, len(good)), testFormat, ErrDamaged},
-		"cut off":      {good[:len(good)/2], testFormat, ErrDamaged},
-		"only headers": {append(bytes.Clone(good[:2*pageBytes]), make([]byte, len(good))...), testFormat, ErrDamaged},
+		"newer":         {good, Format{Kind: "test", Version: 1}, ErrNewer},
+		"another kind":  {good, Format{Kind: "other", Version: 2}, ErrDamaged},
+		"empty":         {nil, testFormat, ErrDamaged},
+		"text":          {[]byte("not a database\n"), testFormat, ErrDamaged},
+		"zeros":         {make([]byte, len(good)), testFormat, ErrDamaged},
+		"cut off":       {good[:len(good)/2], testFormat, ErrDamaged},
+		"first header":  {slices.Concat(make([]byte, 100), good[100:]), testFormat, ErrDamaged},
+		"second header": {slices.Concat(good[:pageBytes+40], []byte{0xff}, good[pageBytes+41:]), testFormat, ErrDamaged},
+		"only headers":  {append(bytes.Clone(good[:2*pageBytes]), make([]byte, len(good))...), testFormat, ErrDamaged},
 	} {
 		t.Run(name, func(t *testing.T) {
 			path := filepath.Join(t.TempDir(), "test.db")

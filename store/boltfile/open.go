@@ -1,6 +1,7 @@
 package boltfile
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -85,18 +86,18 @@ func open(path string, format Format, readOnly bool) (*File, error) {
 	if info.Size() == 0 {
 		return nil, fmt.Errorf("%s is %w: it is empty", path, ErrDamaged)
 	}
-	db, err := openBolt(path, readOnly)
+	f, err := openBolt(path, readOnly)
 	if err != nil {
 		return nil, err
 	}
-	f := &File{db: db, stopped: new(atomic.Pointer[error])}
-	if err := f.View(func(tx *bolt.Tx) error { return verify(tx, format) }); err != nil {
+	if err := f.View(func(tx *bolt.Tx) error { return cmp.Or(verify(tx, format), f.checkHeaders()) }); err != nil {
 		return nil, errors.Join(fmt.Errorf("%s is %w", path, err), f.Close())
 	}
 	return f, nil
 }
 
-func openBolt(path string, readOnly bool) (db *bolt.DB, err error) {
+func openBolt(path string, readOnly bool) (_ *File, err error) {
+	var db *bolt.DB
 	var file *os.File
 	options := &bolt.Options{
 		Timeout: lockTimeout, ReadOnly: readOnly, InitialMmapSize: initialMmapBytes,
@@ -113,7 +114,7 @@ func openBolt(path string, readOnly bool) (db *bolt.DB, err error) {
 	var errno syscall.Errno
 	switch {
 	case err == nil:
-		return db, nil
+		return &File{db: db, raw: file, stopped: new(atomic.Pointer[error])}, nil
 	case errors.Is(err, ErrDamaged):
 		// bbolt panicked with the file still locked.
 		_ = syscall.Flock(int(file.Fd()), syscall.LOCK_UN)
@@ -122,7 +123,7 @@ func openBolt(path string, readOnly bool) (db *bolt.DB, err error) {
 	case errors.Is(err, bolterrors.ErrTimeout):
 		return nil, fmt.Errorf("%s is %w", path, ErrBusy)
 	case errors.As(err, &errno):
-		return nil, fmt.Errorf("open %s: %w", path, err)
+		return nil, fmt.Errorf("open %s: %w", path, errno)
 	}
 	return nil, fmt.Errorf("%s is %w: %w", path, ErrDamaged, err)
 }

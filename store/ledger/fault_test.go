@@ -73,6 +73,11 @@ func TestAFileThatCannotGrow(t *testing.T) {
 	want(t, "the kind of failure", wantError[*ledger.StorageError](t, err).Kind, ledger.DiskFull)
 	w.wantQuota(rating.Usage, fmt.Sprint(charged), "0")
 	want(t, "events", len(w.events()), charged)
+	// Smaller commits might fit, and must not pass for a recovery.
+	for range 5 {
+		_, err := call(w.ann, rating.Usage, 1)
+		want(t, "the kind of refusal", wantError[*ledger.StorageError](t, err).Kind, ledger.DiskFull)
+	}
 
 	makeRoom()
 	w.ok(spend(w.ann, rating.Usage, 1))
@@ -101,11 +106,9 @@ func stoppedLedger(t *testing.T) string {
 	return dir
 }
 
-// stoppedFile returns the file of such a ledger, without the megabytes of zeros
-// that bbolt keeps in reserve at its end.
+// stoppedFile returns the file of such a ledger.
 func stoppedFile(t *testing.T) []byte {
-	contents := must(os.ReadFile(filepath.Join(stoppedLedger(t), ledger.FileName)))
-	return contents[:(len(bytes.TrimRight(contents, "\x00"))/os.Getpagesize()+2)*os.Getpagesize()]
+	return must(os.ReadFile(filepath.Join(stoppedLedger(t), ledger.FileName)))
 }
 
 const stoppedTotals = "1 organizations, 1 users and tokens, 1 resources, 1 idempotency keys, 302 journal entries for 3010 credits"

@@ -133,6 +133,9 @@ func Check(path string, inspect func(name string, space Space) error) error {
 	return errors.Join(err, db.Close())
 }
 
+// Check verifies the pages and checksums of the open file.
+func (db *DB) Check() error { return db.check(func(string, Space) error { return nil }) }
+
 func (db *DB) check(inspect func(name string, space Space) error) error {
 	if err := db.file.Check(); err != nil {
 		return err

@@ -11,6 +11,7 @@ import (
 	bolt "go.etcd.io/bbolt"
 
 	"cdbquota/store/boltfile"
+	"cdbquota/store/ledger/record"
 	"cdbquota/store/ledger/storage"
 )
 
@@ -20,6 +21,11 @@ var format = boltfile.Format{Kind: "ledger", Version: 1}
 // end of each organization's range.
 const appendFill = 0.95
 
+// resumeBytes is the room that a full disk must have again before commits resume.
+// With less, the ledger's small probe would fit where a charge does not, and
+// every call would reach its provider and then go unpaid.
+const resumeBytes = 256 << 10
+
 // Store is a storage.Store that one process has to itself.
 type Store struct {
 	file   *boltfile.File
@@ -27,6 +33,8 @@ type Store struct {
 	// recentRoomBytes may still go into the recent bucket. It starts at 0, since
 	// the bucket may be full.
 	recentRoomBytes int
+	// full says that the latest commit found no room.
+	full bool
 }
 
 // Open opens the file at path, or creates it.
@@ -113,8 +121,22 @@ func (s *Store) Begin() (storage.Tx, storage.News, error) {
 // Backup writes a consistent copy of the file.
 func (s *Store) Backup(w io.Writer) error { return classify(s.file.Backup(w)) }
 
-// Check verifies the structure of the file.
-func (s *Store) Check() error { return classify(s.file.Check()) }
+// Check verifies the structure of the file, and the checksum of every item.
+func (s *Store) Check() error {
+	if err := s.file.Check(); err != nil {
+		return classify(err)
+	}
+	return classify(s.file.View(func(tx *bolt.Tx) error {
+		for _, space := range storage.Spaces {
+			for key, value := range ascend(tx, space, nil) {
+				if !record.Intact(key, value) {
+					return fmt.Errorf("%w: a %s record does not match its checksum", boltfile.ErrDamaged, space)
+				}
+			}
+		}
+		return nil
+	}))
+}
 
 // Close implements storage.Store.
 func (s *Store) Close() error { return classify(s.file.Close()) }
@@ -137,14 +159,26 @@ func (t tx) Get(space storage.Space, keys [][]byte) ([][]byte, error) {
 	}))
 }
 
-func (t tx) Commit(items []storage.Item) error {
-	roomBytes := t.store.recentRoomBytes
+func (t tx) Commit(items []storage.Item) (err error) {
+	s := t.store
+	if s.full {
+		err = s.file.Reserve(resumeBytes)
+	}
+	if err == nil {
+		err = s.write(items)
+	}
+	s.full = errors.Is(err, boltfile.ErrFull)
+	return classify(err)
+}
+
+func (s *Store) write(items []storage.Item) error {
+	roomBytes := s.recentRoomBytes
 	for _, item := range items {
 		if roomBytes -= len(item.Key) + len(item.Value); item.Value == nil {
 			roomBytes = -1 // the recent bucket has no way to say that a key is gone
 		}
 	}
-	err := t.store.file.Update(func(tx *bolt.Tx) error {
+	err := s.file.Update(func(tx *bolt.Tx) error {
 		if roomBytes >= 0 {
 			return putRecent(tx, items)
 		}
@@ -155,9 +189,9 @@ func (t tx) Commit(items []storage.Item) error {
 		return putInPlace(tx, items)
 	})
 	if err == nil {
-		t.store.recentRoomBytes = roomBytes
+		s.recentRoomBytes = roomBytes
 	}
-	return classify(err)
+	return err
 }
 
 func (t tx) Rollback() {}

@@ -49,12 +49,17 @@ func Deletion(r Record) storage.Item {
 	return storage.Item{Space: space, Key: key}
 }
 
+// Intact reports whether a stored value matches its checksum.
+func Intact(key, value []byte) bool {
+	size := len(value) - checksumBytes
+	return size >= 0 && binary.BigEndian.Uint32(value[size:]) == checksum(key, value[:size])
+}
+
 // Decode replaces every field of r. It fails with a storage.Damaged error if
 // the item is not what Encode wrote.
 func Decode(item storage.Item, r Record) error {
-	size := len(item.Value) - checksumBytes
-	if size >= 0 && binary.BigEndian.Uint32(item.Value[size:]) == checksum(item.Key, item.Value[:size]) {
-		c := codec{data: item.Value[:size], reading: true}
+	if Intact(item.Key, item.Value) {
+		c := codec{data: item.Value[:len(item.Value)-checksumBytes], reading: true}
 		if r.fields(&c); !c.failed && len(c.data) == 0 {
 			return nil
 		}

@@ -33,11 +33,12 @@ type ledgerFlag struct {
 
 type backupCommand struct {
 	dataFlag
-	File string `arg:"" help:"The file to write, such as backup.zip."`
+	NoCheck bool   `help:"Do not try a restore of the copy, which needs as much room again."`
+	File    string `arg:"" help:"The file to write, such as backup.zip."`
 }
 
 func (c backupCommand) Run() error {
-	names, err := datadir.Backup(c.Data, c.File)
+	names, err := datadir.Backup(c.Data, c.File, !c.NoCheck)
 	if err == nil {
 		_, err = fmt.Printf("wrote %s, which holds %s\n", c.File, strings.Join(names, " and "))
 	}

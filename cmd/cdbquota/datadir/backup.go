@@ -49,8 +49,9 @@ func writeBackup(w io.Writer, sources map[string]source) error {
 }
 
 // Backup copies a folder, whether its server runs or not, into a new file, and
-// returns the names of the files in it. It appears only once it is whole and on disk.
-func Backup(path, file string) (names []string, err error) {
+// returns the names of the files in it. It appears only once it is whole and on
+// disk and, with rehearse, has been restored into a scratch folder beside it.
+func Backup(path, file string, rehearse bool) (names []string, err error) {
 	if _, err := os.Lstat(file); err == nil {
 		return nil, fmt.Errorf("%s exists, and a backup replaces nothing; name a new file", file)
 	}
@@ -70,7 +71,20 @@ func Backup(path, file string) (names []string, err error) {
 	if err != nil {
 		return nil, fmt.Errorf("the copy is incomplete; the server's log says why: %w", err)
 	}
+	if rehearse {
+		if err := rehearseRestore(draft.Name()); err != nil {
+			return nil, fmt.Errorf("the copy of %s could not be restored, so it is not kept (--no-check keeps it): %w", path, err)
+		}
+	}
 	return names, move(draft.Name(), file)
+}
+
+func rehearseRestore(file string) error {
+	scratch, _, err := unpack(file, filepath.Dir(file))
+	if err != nil {
+		return err
+	}
+	return os.RemoveAll(scratch)
 }
 
 func copyFolder(path string, w io.Writer) error {
@@ -121,22 +135,11 @@ func Restore(file, path string) (summary string, err error) {
 	if err := makePrivate(path); err != nil {
 		return "", err
 	}
-	draft, err := os.MkdirTemp(path, "restoring")
+	draft, summary, err := unpack(file, path)
 	if err != nil {
-		return "", err
+		return "", fmt.Errorf("%s: %w", file, err)
 	}
 	defer os.RemoveAll(draft)
-	err = eachFile(file, func(name string, content io.Reader) error { return save(filepath.Join(draft, name), content) })
-	if err != nil {
-		return "", fmt.Errorf("%s is not a whole backup: %w", file, err)
-	}
-	tablesOnly := !holds(draft, ledger.FileName)
-	if summary, err = check(draft, tablesOnly); err != nil {
-		return "", fmt.Errorf("%s cannot be used: %w", file, err)
-	}
-	if tablesOnly {
-		summary += "; the backup holds no ledger, so serve needs --ledger"
-	}
 	// In this order, a restore that is cut short leaves a folder that Open refuses.
 	for _, name := range fileNames {
 		if holds(draft, name) {
@@ -146,6 +149,28 @@ func Restore(file, path string) (summary string, err error) {
 		}
 	}
 	return summary, nil
+}
+
+// unpack puts a backup's files into a new folder under parent, and checks them.
+// The caller removes that folder unless there is an error.
+func unpack(file, parent string) (dir, summary string, err error) {
+	if dir, err = os.MkdirTemp(parent, "restoring"); err != nil {
+		return "", "", err
+	}
+	err = eachFile(file, func(name string, content io.Reader) error { return save(filepath.Join(dir, name), content) })
+	tablesOnly := !holds(dir, ledger.FileName)
+	if err == nil {
+		summary, err = check(dir, tablesOnly)
+	} else if _, local := errors.AsType[*fs.PathError](err); !local {
+		err = fmt.Errorf("not a whole backup: %w", err)
+	}
+	if err != nil {
+		return "", "", errors.Join(err, os.RemoveAll(dir))
+	}
+	if tablesOnly {
+		summary += "; the backup holds no ledger, so serve needs --ledger"
+	}
+	return dir, summary, nil
 }
 
 // eachFile visits the files of a backup. Reading one to its end verifies its checksum.

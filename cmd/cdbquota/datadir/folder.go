@@ -59,7 +59,10 @@ func (f *Folder) openBoth(options ledger.Options) error {
 	if err != nil {
 		return err
 	}
-	if f.Tables, err = tables.Open(filepath.Join(f.Path, tables.FileName)); err != nil {
+	if err = checkIfSmall(filepath.Join(f.Path, ledger.FileName), store.Check); err == nil {
+		err = f.openTables()
+	}
+	if err != nil {
 		return errors.Join(err, store.Close())
 	}
 	// Otherwise jobs would go on paying for rows that can never be stored.
@@ -70,9 +73,31 @@ func (f *Folder) openBoth(options ledger.Options) error {
 
 func (f *Folder) openWithShared(ledgerURL string, options ledger.Options) (err error) {
 	if f.Ledger, err = ledger.OpenShared(ledgerURL, options); err == nil {
-		f.Tables, err = tables.Open(filepath.Join(f.Path, tables.FileName))
+		err = f.openTables()
 	}
 	return err
+}
+
+func (f *Folder) openTables() (err error) {
+	path := filepath.Join(f.Path, tables.FileName)
+	if f.Tables, err = tables.Open(path); err != nil {
+		return err
+	}
+	return checkIfSmall(path, f.Tables.Check)
+}
+
+// checkIfSmall finds damage before anything is written on top of it, where that
+// hardly delays the start. In a larger file it is found when the part is read.
+func checkIfSmall(path string, check func() error) error {
+	const smallBytes = 64 << 20
+	info, err := os.Stat(path)
+	if err == nil && info.Size() <= smallBytes {
+		err = check()
+	}
+	if err != nil {
+		return fmt.Errorf("%s: %w", path, err)
+	}
+	return nil
 }
 
 // OpenLedger opens only the ledger of a folder that has one, or else the shared one.

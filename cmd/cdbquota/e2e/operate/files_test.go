@@ -22,6 +22,12 @@ func rewrite(t *testing.T, path string, change func([]byte) []byte) {
 	harness.Must(t, os.WriteFile(path, change(data), 0o600))
 }
 
+// changeWords changes a row, or else journal entries, which a start has no need to load.
+func changeWords(data []byte) []byte {
+	data = bytes.ReplaceAll(data, []byte("7 Mill Lane"), []byte("7 Hill Lane"))
+	return bytes.ReplaceAll(data, []byte("loader"), []byte("leader"))
+}
+
 func raiseFormat(t *testing.T, path string) {
 	db, err := bolt.Open(path, 0o600, nil)
 	harness.Must(t, err)
@@ -36,7 +42,7 @@ func raiseFormat(t *testing.T, path string) {
 func TestDamagedOrNewerFilesAreRefusedAndKept(t *testing.T) {
 	t.Parallel()
 	sound := harness.Start(t)
-	sound.Demo().Connect(t).Exec(shopsSQL)
+	sound.Demo().Connect(t).Exec("SET application_name = loader; " + shopsSQL)
 	sound.Stop()
 	sound.Check()
 	page := os.Getpagesize()
@@ -47,7 +53,9 @@ func TestDamagedOrNewerFilesAreRefusedAndKept(t *testing.T) {
 		"overwritten": func(data []byte) []byte {
 			return append(data[:2*page], bytes.Repeat([]byte{0xa5}, len(data)-2*page)...)
 		},
-		"newer": nil,
+		"one header": func(data []byte) []byte { return append(make([]byte, 100), data[100:]...) },
+		"one word":   changeWords,
+		"newer":      nil,
 	} {
 		for _, name := range []string{"ledger.db", "tables.db"} {
 			t.Run(fault+" "+name, func(t *testing.T) {
@@ -74,19 +82,28 @@ func TestDamagedOrNewerFilesAreRefusedAndKept(t *testing.T) {
 	}
 }
 
-func TestCheckFindsAChangedRowAndALostLedger(t *testing.T) {
+func TestDamageUnderARunningServerFailsItsBackup(t *testing.T) {
+	t.Parallel()
+	s := harness.Start(t)
+	s.Demo().Connect(t).Exec(shopsSQL)
+	rewrite(t, filepath.Join(s.Data, "tables.db"), changeWords)
+	dir := t.TempDir()
+	backup := filepath.Join(dir, "backup.zip")
+	harness.Subcommand(t, "backup", "--data", s.Data, backup).WantFailure(t, "damaged")
+	if left, _ := os.ReadDir(dir); len(left) != 0 {
+		t.Errorf("a failed backup left %v", left)
+	}
+	harness.Subcommand(t, "backup", "--no-check", "--data", s.Data, backup).Output(t)
+	harness.Subcommand(t, "restore", "--data", t.TempDir(), backup).WantFailure(t, "damaged")
+}
+
+func TestTablesAreRefusedWithoutTheirLedger(t *testing.T) {
 	t.Parallel()
 	s := harness.Start(t)
 	s.Demo().Connect(t).Exec(shopsSQL)
 	s.Stop()
-	check := harness.Subcommand(t, "check", "--data", s.Data)
-	rewrite(t, filepath.Join(s.Data, "tables.db"), func(data []byte) []byte {
-		return bytes.ReplaceAll(data, []byte("7 Mill Lane"), []byte("7 Hill Lane"))
-	})
-	check.WantFailure(t, "tables: ")
-
 	harness.Must(t, os.Remove(filepath.Join(s.Data, "ledger.db")))
-	check.WantFailure(t, "no ledger.db")
+	harness.Subcommand(t, "check", "--data", s.Data).WantFailure(t, "no ledger.db")
 	if err := s.TryStart(); err == nil || !strings.Contains(s.Log(), "no ledger.db") {
 		t.Error("the server did not refuse tables without their ledger")
 	}

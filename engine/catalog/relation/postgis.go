@@ -23,7 +23,7 @@ func postGISSources() map[string]source {
 }
 
 // spatialRefSys lists every EPSG code of data/epsg.txt, which has ranges such as
-// 4120-4147. The code is enough for GDAL and QGIS, which have the definitions.
+// 4120-4147. The code is enough for GDAL, which has the definitions.
 func spatialRefSys(b *builder) {
 	definitions := map[string]row{}
 	for line := range strings.Lines(dataFile("spatial_ref_sys.tsv")) {

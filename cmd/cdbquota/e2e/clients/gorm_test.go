@@ -44,6 +44,7 @@ func gormJob(t *testing.T, login harness.Login) {
 	harness.Must(t, err)
 	defer pool.Close()
 	gormMigrations(t, db)
+	gormAlterations(t, db)
 
 	j := readJob(t)
 	ann := owner{Name: "Ann"}
@@ -105,4 +106,29 @@ func gormMigrations(t *testing.T, db *gorm.DB) {
 	want(t, "indexes", len(indexes), 1)
 	harness.Must(t, db.Migrator().RenameIndex(&shop{}, "idx_shops_street", "by_street"))
 	want(t, "the index is renamed", db.Migrator().HasIndex(&shop{}, "by_street"), true)
+}
+
+// gormAlterations migrates a table that has rows to the next version of its model.
+func gormAlterations(t *testing.T, db *gorm.DB) {
+	type before struct {
+		ID    int32
+		Label string `gorm:"size:10;default:none"`
+		Count int16
+	}
+	type after struct {
+		ID    int32
+		Label string    `gorm:"size:40;not null;default:blank;unique"`
+		Count float64   `gorm:"comment:weighted"`
+		Tags  []byte    `gorm:"type:jsonb;default:'[]'"`
+		Seen  time.Time `gorm:"precision:3;index:,sort:desc"`
+	}
+	notes := db.Table("notes").Session(&gorm.Session{})
+	harness.Must(t, notes.AutoMigrate(&before{}))
+	harness.Must(t, notes.Create(&before{Count: 2}).Error)
+	harness.Must(t, notes.AutoMigrate(&after{}))
+	harness.Must(t, notes.AutoMigrate(&after{}))
+	harness.Must(t, notes.Save(&after{ID: 7, Count: 0.5}).Error)
+	var rows []string
+	harness.Must(t, notes.Order("id").Pluck("concat_ws(' ', id, label, count, tags)", &rows).Error)
+	want(t, "rows", rows, []string{"1 none 2 []", "7 blank 0.5 []"})
 }

@@ -26,7 +26,20 @@ func pgxIn(mode string) client {
 		harness.Must(t, err)
 		want(t, "copied", copied, 2)
 		pgxBatches(t, conn)
+		pgxLoadsTypes(t, conn)
 	}
+}
+
+// pgxLoadsTypes has the driver read the catalog to learn a composite type.
+func pgxLoadsTypes(t *testing.T, conn *pgx.Conn) {
+	ctx := harness.Context(t)
+	_, err := conn.Exec(ctx, "CREATE TABLE pairs (n int, label text)")
+	harness.Must(t, err)
+	loaded, err := conn.LoadTypes(ctx, []string{"pairs"})
+	harness.Must(t, err)
+	conn.TypeMap().RegisterTypes(loaded)
+	_, known := conn.TypeMap().TypeForName("pairs")
+	want(t, "the type is known", known, true)
 }
 
 func pgxBatches(t *testing.T, conn *pgx.Conn) {

@@ -131,7 +131,7 @@ func (s *Session) Execute(name string, maxRows int64) (suspended bool, err error
 	if err != nil {
 		return false, err
 	}
-	if p.resumed = p.rows != nil; p.resumed && !p.plan.shape.ReturnsRows {
+	if p.resumed = p.rows != nil; p.resumed && !p.plan.shape.ReturnsRows && p.statement.node != nil {
 		return false, errCannotRun(name)
 	}
 	defer s.guard(&err, p.script.text)
@@ -145,6 +145,7 @@ func (s *Session) Execute(name string, maxRows int64) (suspended bool, err error
 	if err != nil || suspended {
 		return suspended && err == nil, err
 	}
+	s.xact.pipelined = s.xact.open && (s.xact.pipelined || p.plan.isQuery)
 	return false, s.complete(p, tag)
 }
 

@@ -20,6 +20,8 @@ type transaction struct {
 	// explicit is true after BEGIN, and implicit within a query of several statements.
 	explicit, implicit bool
 	failed             bool
+	// pipelined is true once the protocol's Execute has completed a query in it.
+	pipelined bool
 	// queried is true once a query has run, after which the modes are settled.
 	queried bool
 	modes
@@ -172,10 +174,13 @@ func (s *Session) requireBlock(command string) error {
 }
 
 func (s *Session) forbidBlock(command string) error {
-	if !s.inBlock() {
-		return nil
+	switch {
+	case s.inBlock():
+		return sqlerr.New(sqlerr.ActiveSQLTransaction, "%s cannot run inside a transaction block", command)
+	case s.xact.pipelined:
+		return sqlerr.New(sqlerr.ActiveSQLTransaction, "%s cannot be executed within a pipeline", command)
 	}
-	return sqlerr.New(sqlerr.ActiveSQLTransaction, "%s cannot run inside a transaction block", command)
+	return nil
 }
 
 // endsFailure reports whether node may run in a failed transaction.

@@ -43,6 +43,7 @@ type conn struct {
 
 func newConn(server *Server, raw net.Conn) *conn {
 	limits := server.config.Limits
+	raw = direct(raw)
 	c := &conn{
 		server:        server,
 		socket:        socket{raw: raw, stream: raw, stallTimeout: limits.StallTimeout},

@@ -112,6 +112,18 @@ func TestExtendedErrorsLeaveTheConnectionUsable(t *testing.T) {
 		parse("back", "EXECUTE loop"), &pgproto3.Close{ObjectType: 'S', Name: "loop"}, parse("loop", "COMMIT"), bind("", "back"), syncMessage)
 }
 
+func TestDiscardAllRunsOnlyFirstInAPipeline(t *testing.T) {
+	c := start(t).login("ann")
+	c.expect("ParseComplete, BindComplete, (1), SELECT 1, ParseComplete, BindComplete, ERROR 25001, ready I",
+		parse("", "SELECT 1"), bind("", ""), execute("", 0), parse("", "DISCARD ALL"), bind("", ""), execute("", 0), syncMessage)
+}
+
+func TestEmptyPortalRunsAgain(t *testing.T) {
+	c := start(t).login("ann")
+	c.expect("ParseComplete, BindComplete, EmptyQueryResponse, EmptyQueryResponse, ready I",
+		parse("", ";"), bind("", ""), execute("", 0), execute("", 0), syncMessage)
+}
+
 func TestFailedBlockTakesOnlyItsEnd(t *testing.T) {
 	c := start(t).login("ann")
 	c.run("BEGIN")

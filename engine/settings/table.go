@@ -182,6 +182,17 @@ func advice() []Param {
 		enum("synchronous_commit", "Accepted for compatibility; every commit is durable.", "on", "off", "local", "remote_write", "remote_apply"),
 		enum("xmlbinary", description, "base64", "hex"),
 		enum("xmloption", description, "content", "document"),
+		enum("constraint_exclusion", description, "partition", "on", "off"),
+		integer("client_connection_check_interval", "0", "ms", 0, description),
+		integer("effective_cache_size", "4194304", "kB", 8, description),
+		integer("max_parallel_workers", "0", "", 0, description),
+		integer("tcp_keepalives_count", "0", "", 0, description),
+		integer("tcp_keepalives_idle", "0", "", 0, description),
+		integer("tcp_keepalives_interval", "0", "", 0, description),
+		integer("tcp_user_timeout", "0", "ms", 0, description),
+		integer("temp_buffers", "8192", "kB", 800, description),
+		boolean("enable_partitionwise_aggregate", "off", description),
+		boolean("enable_partitionwise_join", "off", description),
 		integer("deadlock_timeout", "1000", "ms", 1, description),
 		integer("default_statistics_target", "100", "", 1, description),
 		integer("from_collapse_limit", "8", "", 1, description),
@@ -197,7 +208,8 @@ func advice() []Param {
 	}
 	for name := range strings.FieldsSeq(`check_function_bodies escape_string_warning geqo row_security synchronize_seqscans
 		enable_bitmapscan enable_hashagg enable_hashjoin enable_indexonlyscan enable_indexscan enable_material
-		enable_mergejoin enable_nestloop enable_seqscan enable_sort`) {
+		enable_mergejoin enable_nestloop enable_seqscan enable_sort enable_async_append enable_gathermerge
+		enable_incremental_sort enable_memoize enable_parallel_append enable_parallel_hash enable_partition_pruning enable_tidscan`) {
 		params = append(params, boolean(name, "on", description))
 	}
 	return params

@@ -58,7 +58,7 @@ var argumentSamples = map[string]string{
 	"date_trunc 0":          unitNames,
 	"date_trunc 2":          zoneNames,
 	"timezone text":         zoneNames,
-	"make_timestamptz text": "UTC|europe/madrid|PST|UTC+3|-02:30|+5",
+	"make_timestamptz text": "UTC|europe/madrid|PST|UTC+3|-02:30|+5|+17|3",
 	"age timestamp":         moments,
 	"age timestamptz":       moments,
 	"make_interval int4":    "0|1|-7|100",
@@ -104,6 +104,8 @@ var scannings = map[string][]string{
 		"2024-02-29 10:00 -03:30|YYYY-MM-DD HH24:MI TZH:TZM", "2024-02-29 10 +05|YYYY-MM-DD HH24 TZH", "2024 UTC|YYYY TZ", "2024-060|YYYY-DDD", "2023-366|YYYY-DDD",
 		"2020-53-7|IYYY-IW-ID", "2020-53|YYYY-IW", "2024 10|YYYY WW", "2460000|J", "44 BC|YYYY BC", "21 05|CC YY", "1,999|Y,YYY", "XII 2020|RM YYYY", "3600|SSSS",
 		"Friday 2024-03-01|Day YYYY-MM-DD", "2024 2023|YYYY YYYY", "202|YYYYMM", "99999999999|YYYY", "2024-03-10 02:30|YYYY-MM-DD HH24:MI", "2024-01-02 junk|YYYY-MM-DD",
+		"1999 / May|YYYY Mon", "1999 /May|YYYY--Mon", "1999 -07|YYYY TZH", "1999  -07|YYYY TZH", "1999 -07|YYYY  TZH", "1999 a05|YYYYaMM",
+		"2024-02-29 10:00-03|YYYY-MM-DD HH24:MI TZH", "2024-02-29 10:00:00.5 -03:30|YYYY-MM-DD HH24:MI:SS.MS TZH:TZM",
 	},
 }
 

@@ -105,10 +105,7 @@ func literal(t *types.Type, text string) string {
 }
 
 func TestAgainstPostgreSQL(t *testing.T) {
-	url := os.Getenv("SCRATCH_ORACLE")
-	if url == "" {
-		url = pgtest.URL(pgtest.Superuser, pgtest.New(t))
-	}
+	url := pgtest.URL(pgtest.Superuser, pgtest.New(t))
 	t.Run("literals", func(t *testing.T) {
 		checkLiterals(t, newOracle(t, url, "UTC", "MDY", "postgres"))
 		checkLiterals(t, newOracle(t, url, "Europe/Madrid", "DMY", "iso_8601"))

@@ -67,21 +67,26 @@ func parseTimetz(env *Env, text string) (Value, error) {
 		return Null, err
 	}
 	clock := m.Clock()
-	return NewTimetz(m.Micros, int(clock.Unix()-zone.Instant(clock, cmp.Or(m.Zone, env.Location())).Unix())), nil
+	return fitTimetz(m.Micros, clock.Unix()-zone.Instant(clock, cmp.Or(m.Zone, env.Location())).Unix())
+}
+
+// fitTimetz refuses an offset that could not be read back from its text.
+func fitTimetz(micros, secondsEast int64) (Value, error) {
+	const offsetLimit = 16 * 3600
+	if secondsEast <= -offsetLimit || secondsEast >= offsetLimit {
+		return Null, sqlerr.New(sqlerr.InvalidTimeZoneDisplacement, "time zone displacement out of range")
+	}
+	_, err := fitTimeOfDay(micros)
+	return NewTimetz(micros, int(secondsEast)), err
 }
 
 func parseBinaryTimetz(_ *Env, data []byte) (Value, error) {
-	const offsetLimit = 16 * 3600
 	r := wireReader{rest: data}
 	micros, west := r.int64(), r.int32()
 	if !r.done() {
 		return Null, errBinaryLength(Timetz, len(data))
 	}
-	if west <= -offsetLimit || west >= offsetLimit {
-		return Null, sqlerr.New(sqlerr.InvalidTimeZoneDisplacement, "time zone displacement out of range")
-	}
-	_, err := fitTimeOfDay(micros)
-	return NewTimetz(micros, int(-west)), err
+	return fitTimetz(micros, -int64(west))
 }
 
 // appendClock appends hh:mm:ss and any fraction. There may be any number of hours.

@@ -7,6 +7,8 @@ SELECT j -> 'name', j ->> 'name', j -> 1, j ->> -1, j -> 'no', j ->> 'no', j #> 
 SELECT b -> 'name', b ->> 'name', b -> 1, b ->> -1, b -> 'no', b ->> 'no', b #> '{at,lon}', b #>> '{1,-1}', b #>> '{}' FROM docs ORDER BY id;
 SELECT json_extract_path(j, 'at', 'lat'), jsonb_extract_path_text(b, 'tags', '1'), jsonb_array_length(b -> 'tags'), (b -> 'at' ->> 'lat')::float8 FROM docs WHERE id = 1;
 SELECT b['at']['lat'], b[0], b['tags'][-1] FROM docs WHERE id < 3 ORDER BY id;
+SELECT b['1'], b[0][0], b[NULL], b[id] FROM docs ORDER BY id;
+SELECT b[1.5] FROM docs;
 SELECT jsonb_array_length(b) FROM docs WHERE id = 1;
 SELECT '{"a": 1, "a": 2}'::json -> 'a', '{"b": 1, "aa": 2, "b": 3}'::jsonb, '"\u00f1\n"'::jsonb, '1.0e2'::jsonb;
 SELECT '{"a": }'::json;

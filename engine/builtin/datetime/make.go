@@ -2,6 +2,7 @@ package datetime
 
 import (
 	"math"
+	"strings"
 	"time"
 
 	"cdbquota/engine/fn"
@@ -81,8 +82,16 @@ func timestampOfParts(loc *time.Location, args []types.Value) (types.Value, erro
 // timestampOfPartsInZone reads a signed number as an offset east, unlike AT TIME ZONE.
 func timestampOfPartsInZone(c *fn.Call, args []types.Value) (types.Value, error) {
 	name := args[len(args)-1]
+	// A bad date is reported before a bad zone.
+	if _, err := timestampOfParts(time.UTC, args); err != nil {
+		return types.Null, err
+	}
 	loc, err := timetext.ParseOffset(name.Str())
 	if err != nil {
+		if strings.IndexAny(name.Str(), "+-0123456789") == 0 {
+			return types.Null, sqlerr.New(sqlerr.InvalidParameterValue, `invalid numeric time zone "%s"`, name.Str()).
+				WithHint("It starts with + or -, and is less than 16 hours.")
+		}
 		if loc, err = namedZone(c, name); err != nil {
 			return types.Null, err
 		}

@@ -48,6 +48,8 @@ type momentScanner struct {
 	twelveHours, iso, gregorian  bool
 	westward, hasZone, shortYear bool
 	precision                    int32
+	// surplus is how many more characters the text has had since the last field than the picture.
+	surplus int
 }
 
 func scanMoment(text string, items []item) (*momentScanner, error) {
@@ -70,7 +72,7 @@ func scanMoment(text string, items []item) (*momentScanner, error) {
 		if it.ordinal != "" {
 			s.rest = skipChar(skipChar(s.rest))
 		}
-		if !s.exact {
+		if s.surplus = 0; !s.exact {
 			s.skipSpaces()
 		}
 	}
@@ -86,7 +88,10 @@ func beginsWithDigit(it item) bool {
 	return numeric || it.keyword == "Y,YYY" || isDigit(it.text[0])
 }
 
-func (s *momentScanner) skipSpaces() { s.rest = strings.TrimLeftFunc(s.rest, unicode.IsSpace) }
+func (s *momentScanner) skipSpaces() {
+	rest := strings.TrimLeftFunc(s.rest, unicode.IsSpace)
+	s.rest, s.surplus = rest, s.surplus+len(s.rest)-len(rest)
+}
 
 func isSeparator(c byte) bool {
 	return c <= unicode.MaxASCII && !isDigit(c) && !unicode.IsLetter(rune(c))
@@ -94,9 +99,11 @@ func isSeparator(c byte) bool {
 
 // skipLiteral lets a separator stand for any separator or none, and anything else for any character.
 func (s *momentScanner) skipLiteral(c byte) {
-	afterSpace := strings.HasSuffix(s.text[:len(s.text)-len(s.rest)], " ")
-	if s.exact || !afterSpace && (!isSeparator(c) || isSeparator(s.rest[0])) || c != ' ' && c == s.rest[0] {
+	switch {
+	case s.exact, isSeparator(c) && isSeparator(s.rest[0]), !isSeparator(c) && s.surplus <= 0:
 		s.rest = skipChar(s.rest)
+	default:
+		s.surplus--
 	}
 }
 
@@ -110,7 +117,7 @@ func (s *momentScanner) scanField(it item, crowded bool) error {
 	case "TZ", "OF":
 		return sqlerr.New(sqlerr.FeatureNotSupported, `formatting field "%s" is only supported in to_char`, it.text)
 	case "TZH":
-		s.westward = s.rest[0] == '-' || s.rest[0] != '+' && strings.HasSuffix(s.text[:len(s.text)-len(s.rest)], "-")
+		s.westward = s.rest[0] == '-' || s.rest[0] != '+' && s.surplus > 0 && strings.HasSuffix(s.text[:len(s.text)-len(s.rest)], "-")
 		s.rest = strings.TrimLeft(s.rest, "+-")
 	case "Y,YYY":
 		s.rest = strings.Replace(s.rest, ",", "", 1)

@@ -145,14 +145,23 @@ func (b *binder) field(row *exec.Expr, name string) *exec.Expr {
 	return fieldAt(row, i)
 }
 
+// jsonSubscript follows a path, whose steps are keys or indexes by what they meet.
+func (b *binder) jsonSubscript(e *exec.Expr, subscripts []*pg_query.A_Indices) *exec.Expr {
+	steps := mapAll(subscripts, func(s *pg_query.A_Indices) *exec.Expr {
+		step := b.expr(s.Uidx)
+		if b.tryCast(step, types.Text, types.NoTypmod, fn.Implicit) == nil && b.tryCast(step, types.Int4, types.NoTypmod, fn.Implicit) == nil {
+			panic(b.errorf(step.Location, sqlerr.DatatypeMismatch, "subscript type %s is not supported", step.Type.SQLName))
+		}
+		return b.cast(step, types.Text, types.NoTypmod, fn.Explicit)
+	})
+	return b.operator(named("#>", e.Location), e, exec.New(exec.MakeArray{}, types.Text.Array, steps...))
+}
+
 func (b *binder) subscript(e *exec.Expr, subscripts []*pg_query.A_Indices) *exec.Expr {
 	isSlice := slices.ContainsFunc(subscripts, (*pg_query.A_Indices).GetIsSlice)
 	switch {
 	case e.Type == types.JSONB && !isSlice:
-		for _, s := range subscripts {
-			e = b.operator(named("->", e.Location), e, b.expr(s.Uidx))
-		}
-		return e
+		return b.jsonSubscript(e, subscripts)
 	case e.Type == types.Name && !isSlice && len(subscripts) == 1:
 		// A name's characters count from 0. pg_dump tells array types by typname[0].
 		place := b.operator(named("+", e.Location), b.bound(subscripts[0].Uidx, 0), integer(1))

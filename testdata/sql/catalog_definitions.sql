@@ -90,3 +90,10 @@ SELECT table_name, is_updatable, is_insertable_into, pg_relation_is_updatable(ta
 FROM information_schema.views WHERE table_name LIKE 'written%' ORDER BY 1;
 SELECT table_name, column_name, is_updatable, pg_column_is_updatable(table_name::text, ordinal_position::int2, false)
 FROM information_schema.columns WHERE table_name LIKE 'written%' ORDER BY 1, 2;
+
+-- What monitoring queries ask.
+INSERT INTO described DEFAULT VALUES;
+SELECT pg_relation_size('described', 'main') = pg_relation_size('described'), pg_relation_size('described', 'init');
+SELECT pg_relation_size('described', 'spoon');
+SELECT pg_relation_filenode(oid) = relfilenode, pg_relation_filenode('written_away'), age(relfrozenxid) >= 0, pg_stat_get_live_tuples(0)
+FROM pg_class WHERE relname = 'described';

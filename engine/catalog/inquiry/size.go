@@ -49,6 +49,16 @@ func sizeFunctions() []fn.Function {
 			bytes, err := wholeBytes(size.Decimal())
 			return prettySize(bytes.Int()), err
 		}), types.Numeric),
+		ask("pg_relation_size", types.Int8, forkSize, types.RegClass, types.Text),
+		tell("pg_relation_filenode", types.OID, func(c *object.Catalog, args []types.Value) types.Value {
+			if class := c.Class(datum.OID(args[0])); class == nil || class.Kind == schema.View || class.Kind == object.Composite {
+				return types.Null
+			}
+			return args[0]
+		}, types.RegClass),
+		tell("pg_stat_get_live_tuples", types.Int8, liveRows, types.OID),
+		// The catalog's transaction IDs stand still, so nothing nears a wraparound.
+		tell("age", types.Int4, func(*object.Catalog, []types.Value) types.Value { return datum.Int(0) }, types.XID),
 		// No scans are counted, as in PostgreSQL with track_counts off.
 		tell("pg_stat_get_numscans", types.Int8, func(*object.Catalog, []types.Value) types.Value { return datum.Int(0) }, types.OID),
 		fn.Scalar("pg_size_bytes", types.Int8, fn.Unary(parseSize), types.Text),
@@ -71,6 +81,28 @@ func classSize(name string, parts func(*object.Catalog, *object.Class) []*object
 		}
 		return totalBytes(c, parts(c, class))
 	}, types.RegClass)
+}
+
+// forkSize knows PostgreSQL's files of a relation. Only the main one has a counterpart here.
+func forkSize(c *object.Catalog, args []types.Value) (types.Value, error) {
+	class := c.Class(datum.OID(args[0]))
+	switch fork := args[1].Str(); {
+	case class == nil:
+		return types.Null, nil
+	case fork == "main":
+		return totalBytes(c, []*object.Class{class}), nil
+	case fork == "fsm" || fork == "vm" || fork == "init":
+		return datum.Int(0), nil
+	}
+	return types.Null, sqlerr.New(sqlerr.InvalidParameterValue, "invalid fork name").WithHint("Use main, fsm, vm or init.")
+}
+
+func liveRows(c *object.Catalog, args []types.Value) types.Value {
+	var rows int64
+	if class := c.Class(datum.OID(args[0])); class != nil && class.Stored() {
+		rows, _ = c.Session.Storage().Size(class.OID)
+	}
+	return datum.Int(rows)
 }
 
 // databaseSize gives NULL for any database but the connection's own, whose

@@ -82,25 +82,23 @@ func (s *Session) status() status {
 // IdleTimeout returns how long the client may now stay silent, or 0 for ever,
 // and the error with which the connection then ends.
 func (s *Session) IdleTimeout() (time.Duration, *sqlerr.Error) {
-	if !s.xact.open {
-		return s.values.IdleSession, errIdle
-	}
-	timeout := s.values.IdleInTransaction
-	if s.activity.running {
+	timeout, cause := s.values.IdleInTransaction, errIdleInXact
+	switch {
+	case !s.xact.open:
+		timeout, cause = s.values.IdleSession, errIdle
+	case s.activity.running:
 		timeout = 0 // it waits for COPY data
 	}
-	limit := s.engine.config.Limits.IdleInTransaction
-	if s.holdsLocks() && (timeout == 0 || timeout > limit) {
+	if limit := s.engine.config.Limits.IdleInTransaction; s.MayBlockOthers() && (timeout == 0 || timeout > limit) {
 		timeout = limit
 	}
-	return timeout, errIdleInXact
+	return timeout, cause
 }
-
-func (s *Session) holdsLocks() bool { return s.xact.tx != nil && s.xact.tx.HoldsLocks() }
 
 // MayBlockOthers reports whether the session holds table locks or may hold credits.
 func (s *Session) MayBlockOthers() bool {
-	return s.holdsLocks() || s.running.plan != nil && s.running.plan.paid
+	spending := s.running.plan != nil && s.running.plan.paid
+	return spending || s.xact.tx != nil && s.xact.tx.HoldsLocks() || s.hooks.Holds()
 }
 
 // enter marks the start of work that can be canceled. shown is the text that

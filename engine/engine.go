@@ -29,8 +29,8 @@ type Limits struct {
 	// MemoryBytes bounds a connection's statement, transaction, cursors and
 	// prepared statements together.
 	MemoryBytes int64
-	// IdleInTransaction closes a connection that holds table locks and sends
-	// nothing for this long. No setting lifts it.
+	// IdleInTransaction closes a connection that holds table locks or credits and
+	// sends nothing for this long. No setting lifts it.
 	IdleInTransaction time.Duration
 }
 

@@ -172,6 +172,7 @@ func (h *hooks) Flush() error {
 func (h *hooks) SetPassword(string, string) error { return nil }
 func (h *hooks) Roles() []fn.Role                 { return []fn.Role{{Name: h.user, Writes: h.user != "viewer"}} }
 func (h *hooks) Databases() []string              { return nil }
+func (h *hooks) Holds() bool                      { return false }
 func (h *hooks) Close()                           {}
 
 func (f *fixture) context() context.Context {

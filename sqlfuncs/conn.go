@@ -128,6 +128,9 @@ func (c *conn) Flush() error {
 	return translate(c.account.Flush())
 }
 
+// Holds reports whether prepaid credits wait for a cursor or a bridged job.
+func (c *conn) Holds() bool { return c.mayHold && c.account.HasPrepaid() }
+
 // SetPassword serves ALTER ROLE.
 func (c *conn) SetPassword(user, password string) error {
 	if c.session.ReadOnly() {

@@ -29,7 +29,7 @@ type limitFlags struct {
 	LoginTimeout      time.Duration `default:"${login_timeout}" help:"Time to log in."`
 	FailedLoginDelay  time.Duration `default:"${login_delay}" help:"Wait before a wrong password is reported."`
 	StallTimeout      time.Duration `default:"${stall_timeout}" help:"Time that a client may stop in the middle of a message, or stop reading while it holds locks or credits."`
-	IdleInTransaction time.Duration `default:"${idle_timeout}" help:"Time that a client may hold table locks and send nothing."`
+	IdleInTransaction time.Duration `default:"${idle_timeout}" help:"Time that a client may hold table locks or credits and send nothing."`
 	StopTimeout       time.Duration `default:"10s" help:"Time that running statements get to end when the server stops."`
 }
 

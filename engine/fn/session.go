@@ -81,6 +81,9 @@ type Hooks interface {
 	// runs before any byte is sent and before a commit. After an error, the rows
 	// not yet sent are dropped.
 	Flush() error
+	// Holds reports whether credits are set aside for work that the connection has
+	// yet to finish. Its client may then not stay silent for ever.
+	Holds() bool
 	// SetPassword serves ALTER ROLE; the password may be a SCRAM verifier.
 	SetPassword(user, password string) error
 	// Roles lists the users that this connection may know of.

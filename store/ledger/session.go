@@ -163,6 +163,9 @@ func (s *Session) Prepay(costs []Cost) error {
 	return nil
 }
 
+// HasPrepaid reports whether Prepay has set credits aside that EndStatement has yet to free.
+func (s *Session) HasPrepaid() bool { return len(s.prepaid) > 0 }
+
 func (s *Session) findPrepaid(quota string, period rating.Period) *part {
 	for i := range s.prepaid {
 		if p := &s.prepaid[i]; !p.amount.IsZero() && !p.claim.void && p.claim.period == period && p.claim.quota == quota {

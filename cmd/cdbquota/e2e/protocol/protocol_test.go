@@ -56,6 +56,17 @@ func TestVanishedClientFreesItsHeldCredits(t *testing.T) {
 	harness.Eventually(t, "the rest is freed", func() bool { return watcher.Text("SELECT cdb_enough_quota('hires_geocoder', 99)") == "t" })
 }
 
+func TestForgottenCursorFreesItsHeldCredits(t *testing.T) {
+	s := harness.Start(t, "--idle-in-transaction", "100ms")
+	idle, holder := s.Demo().Connect(t), s.Demo().Connect(t)
+	idle.Exec("DECLARE c CURSOR WITH HOLD FOR " + addresses + "; FETCH c")
+	holder.Exec("SET cdb.preflight = on; DECLARE c CURSOR WITH HOLD FOR " + addresses)
+	if _, err := holder.Pgx.PgConn().ReceiveMessage(harness.Context(t)); harness.Code(err) != "57P05" {
+		t.Fatalf("the connection that holds credits got %v", err)
+	}
+	idle.Want("t", "SELECT cdb_enough_quota('hires_geocoder', 99)")
+}
+
 func TestAlterRoleSetsThePassword(t *testing.T) {
 	s := harness.Start(t)
 	login := s.NewOrg(t, "acme", 0)

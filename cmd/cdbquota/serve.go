@@ -155,7 +155,7 @@ func (c *serveCommand) serveUntilSignal(srv *server.Server, addr *net.TCPAddr, w
 
 // listen takes both addresses before it answers on either, so that whoever
 // waits for one finds the other open. web is nil without --metrics.
-func (c *serveCommand) listen(addr *net.TCPAddr, web http.Handler) (_ net.Listener, stopWeb func() error, err error) {
+func (c *serveCommand) listen(addr *net.TCPAddr, web http.Handler) (_ net.Listener, stopWeb func(), err error) {
 	const timeout = 30 * time.Second
 	webServer := &http.Server{Handler: web, ReadTimeout: timeout, WriteTimeout: timeout}
 	var webListener net.Listener
@@ -176,5 +176,5 @@ func (c *serveCommand) listen(addr *net.TCPAddr, web http.Handler) (_ net.Listen
 			}
 		}()
 	}
-	return listener, webServer.Close, nil
+	return listener, func() { _ = webServer.Close() }, nil
 }

@@ -32,7 +32,8 @@ var unread = map[string]string{
 		ColumnDef.Storage CommonTableExpr.Ctecolcollations CommonTableExpr.Ctecolnames CommonTableExpr.Ctecoltypes
 		CommonTableExpr.Ctecoltypmods CommonTableExpr.Cterecursive CommonTableExpr.Cterefcount Constraint.CookedExpr
 		Constraint.OldConpfeqop Constraint.OldPktableOid Constraint.ResetDefaultTblspc CreateSeqStmt.ForIdentity
-		CreateSeqStmt.OwnerId CreateStmt.Constraints IndexElem.Indexcolname IndexStmt.Deferrable IndexStmt.ExcludeOpNames
+		CreateSeqStmt.OwnerId CreateStmt.Constraints GroupingFunc.Agglevelsup
+		GroupingFunc.Refs IndexElem.Indexcolname IndexStmt.Deferrable IndexStmt.ExcludeOpNames
 		IndexStmt.Idxcomment IndexStmt.IndexOid IndexStmt.Initdeferred IndexStmt.Isconstraint IndexStmt.OldCreateSubid
 		IndexStmt.OldFirstRelfilelocatorSubid IndexStmt.OldNumber IndexStmt.Primary IndexStmt.ResetDefaultTblspc
 		IndexStmt.Transformed IntoClause.ViewQuery JoinExpr.Rtindex MinMaxExpr.Inputcollid MinMaxExpr.Minmaxcollid
@@ -41,7 +42,7 @@ var unread = map[string]string{
 		TableLikeClause.RelationOid TypeName.TypeOid TypeName.Typemod VacuumRelation.Oid`,
 	"it is set only in a form that another field has refused": `
 		AlterObjectSchemaStmt.Object AlterOwnerStmt.Relation AlterRoleStmt.Action AlterTableCmd.Num Constraint.AccessMethod
-		Constraint.Exclusions Constraint.WhereClause DefElem.Defaction GroupingSet.Content ReindexStmt.Name
+		Constraint.Exclusions Constraint.WhereClause DefElem.Defaction ReindexStmt.Name
 		RenameStmt.Behavior RenameStmt.Object TransactionStmt.Gid`,
 	"a function's name is either missing, whatever its arguments, or cannot be dropped": `
 		ObjectWithArgs.ArgsUnspecified ObjectWithArgs.Objargs ObjectWithArgs.Objfuncargs`,
@@ -49,7 +50,6 @@ var unread = map[string]string{
 	"it is the negation of SkipValidation":                        "Constraint.InitiallyValid",
 	"a function in FROM is lateral with or without the word":      "RangeFunction.Lateral",
 	"no table has children, so ONLY selects the same rows":        "RangeVar.Inh",
-	"with one grouping set there is none to drop":                 "SelectStmt.GroupDistinct",
 	"every strength takes the strongest lock":                     "LockingClause.Strength",
 	"either way the rows and the paid calls are the same":         "CommonTableExpr.Ctematerialized",
 	"an extension exists already or is refused, so none is built": "CreateExtensionStmt.Options",

@@ -134,6 +134,8 @@ SELECT count(geo(a)) FILTER (WHERE k = 1) FROM t;
 SELECT count(DISTINCT geo(a)) FROM t;
 SELECT k, count(geo(a)) FROM t GROUP BY k HAVING k < 2;
 SELECT k, count(geo(a)) FROM t GROUP BY k ORDER BY count(geo(a));
+SELECT k, count(geo(a)) FROM t GROUP BY ROLLUP (k);
+SELECT geo(coalesce(k::text, 'all')) FROM t GROUP BY CUBE (k);
 SELECT geo(min(a)) FROM t GROUP BY k;
 SELECT geo(k::text) FROM t GROUP BY k ORDER BY count(*) LIMIT 2;
 SELECT geo(a), count(*) FROM t GROUP BY 1;

@@ -64,6 +64,8 @@ SELECT generate_series(1, generate_series(1, 3)) + 10;
 SELECT id, unnest(tags) FROM emp ORDER BY 2 DESC, 1 LIMIT 4;
 SELECT id, generate_series(1, 2) FROM emp ORDER BY id DESC LIMIT 3;
 SELECT unnest(tags), count(*) FROM emp GROUP BY 1 ORDER BY 1;
+SELECT count(*) FROM (SELECT DISTINCT ON (dept) dept, generate_series(1, 3) FROM emp) s;
+SELECT count(*) FROM (SELECT DISTINCT ON (dept) dept, generate_series(1, 3) FROM emp ORDER BY dept) s;
 SELECT DISTINCT unnest(tags) FROM emp ORDER BY 1;
 SELECT (json_each_text('{"a": "1", "b": "2"}')).*;
 SELECT generate_series(1, count(*)) FROM dept;
@@ -90,4 +92,5 @@ SELECT id FROM emp e WHERE EXISTS (SELECT FROM dept d JOIN dept p ON p.dept = d.
 -- Locking clauses
 SELECT id FROM emp JOIN dept USING (dept) WHERE id = 1 FOR UPDATE OF emp NOWAIT FOR SHARE OF dept;
 SELECT id FROM emp FOR UPDATE OF dept;
+SELECT id FROM (emp JOIN dept USING (dept)) j FOR UPDATE OF j;
 SELECT count(*) FROM emp FOR UPDATE;

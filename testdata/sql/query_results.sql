@@ -56,6 +56,19 @@ SELECT count() FROM emp;
 SELECT array_agg(DISTINCT id ORDER BY pay) FROM emp;
 SELECT sum(id) WITHIN GROUP (ORDER BY id) FROM emp;
 
+-- Grouping sets
+SELECT dept, pay, grouping(dept, pay), count(*), array_agg(id ORDER BY name) FROM emp GROUP BY ROLLUP (dept, pay) ORDER BY 3, 1, 2;
+SELECT dept / 20 + 1, id > 3, sum(pay) FROM emp GROUP BY CUBE (dept / 20, id > 3) HAVING id > 3 IS NOT FALSE ORDER BY grouping(dept / 20, id > 3), 1, 2;
+SELECT dept, pay, count(DISTINCT hired) FROM emp GROUP BY dept, GROUPING SETS ((pay, dept), (), ROLLUP (dept)) ORDER BY 1, 2, 3;
+SELECT dept, count(*) FROM emp GROUP BY DISTINCT ROLLUP (dept), ROLLUP (dept) ORDER BY 1, 2;
+SELECT 'x', count(*) FROM emp GROUP BY ROLLUP (1) ORDER BY 1;
+SELECT dept, count(*), grouping(dept) FROM emp WHERE false GROUP BY ROLLUP (dept);
+SELECT * FROM (SELECT dept, count(*) FROM emp GROUP BY ROLLUP (dept)) s WHERE dept IS NULL ORDER BY 2;
+SELECT dept FROM emp GROUP BY dept HAVING grouping(dept) = 0 ORDER BY 1;
+SELECT EXISTS (SELECT FROM emp WHERE false GROUP BY ()), EXISTS (SELECT FROM emp WHERE false GROUP BY dept);
+SELECT name FROM emp GROUP BY ROLLUP (id);
+SELECT grouping(pay) FROM emp GROUP BY dept;
+
 -- Windows
 SELECT id, row_number() OVER w, rank() OVER p, dense_rank() OVER p, percent_rank() OVER p, cume_dist() OVER p, ntile(4) OVER w FROM emp WINDOW w AS (ORDER BY id), p AS (ORDER BY pay) ORDER BY id;
 SELECT id, lag(pay) OVER w, lead(pay, 2, 0) OVER w, first_value(name) OVER w, last_value(name) OVER w, nth_value(name, 2) OVER w FROM emp WINDOW w AS (PARTITION BY dept ORDER BY id) ORDER BY id;

@@ -58,7 +58,7 @@ func (s *summary) over(args []*exec.Expr) (a exec.Aggregate, rest []*exec.Expr) 
 
 func isAggregate(e *exec.Expr) bool {
 	s, ok := e.Op.(*summary)
-	return ok && s.window == nil
+	return ok && s.window == nil || e.Op == groupingMask{}
 }
 
 func isWindowCall(e *exec.Expr) bool {

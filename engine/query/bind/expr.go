@@ -56,6 +56,8 @@ func (b *binder) expr(node *pg_query.Node) *exec.Expr {
 		return b.collate(n.CollateClause)
 	case *pg_query.Node_SqlvalueFunction:
 		return b.keyword(n.SqlvalueFunction)
+	case *pg_query.Node_GroupingFunc:
+		return b.groupingFunc(n.GroupingFunc)
 	case *pg_query.Node_SetToDefault:
 		panic(b.errorf(n.SetToDefault.Location, sqlerr.SyntaxError, "DEFAULT is not allowed in this context"))
 	}
@@ -70,7 +72,7 @@ func located(e *exec.Expr, location int32) *exec.Expr {
 
 // constructs has the nodes whose name does not say how they are written.
 var constructs = map[string]string{
-	"GroupingFunc": "GROUPING", "CurrentOfExpr": "WHERE CURRENT OF", "XmlExpr": "XML", "XmlSerialize": "XMLSERIALIZE",
+	"CurrentOfExpr": "WHERE CURRENT OF", "XmlExpr": "XML", "XmlSerialize": "XMLSERIALIZE",
 	"RangeTableSample": "TABLESAMPLE", "RangeTableFunc": "XMLTABLE", "MergeStmt": "MERGE",
 	"JsonObjectConstructor": "JSON_OBJECT", "JsonArrayConstructor": "JSON_ARRAY", "JsonArrayQueryConstructor": "JSON_ARRAY",
 	"JsonObjectAgg": "JSON_OBJECTAGG", "JsonArrayAgg": "JSON_ARRAYAGG", "JsonIsPredicate": "IS JSON",

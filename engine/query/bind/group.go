@@ -8,68 +8,25 @@ import (
 	"cdbquota/engine/query/exec"
 	"cdbquota/engine/query/plan"
 	"cdbquota/engine/sqlerr"
+	"cdbquota/engine/types"
 )
-
-func (b *binder) groupKeys(nodes []*pg_query.Node) (keys []*exec.Expr) {
-	for _, node := range nodes {
-		var more []*exec.Expr
-		switch set, row := node.GetGroupingSet(), node.GetRowExpr(); {
-		case set.GetKind() == pg_query.GroupingSetKind_GROUPING_SET_EMPTY:
-		case set != nil:
-			panic(b.refusal(set.Location, "GROUPING SETS, ROLLUP or CUBE").withHint("Join one query for each grouping with UNION ALL."))
-		case row.GetRowFormat() == pg_query.CoercionForm_COERCE_IMPLICIT_CAST:
-			more = b.groupKeys(row.Args)
-		default:
-			more = []*exec.Expr{b.groupKey(node)}
-		}
-		for _, key := range more {
-			if indexOf(keys, key) < 0 {
-				keys = append(keys, key)
-			}
-		}
-		if len(keys) > maxColumns {
-			panic(b.errorf(-1, sqlerr.TooManyColumns, "GROUP BY can have at most %d entries", maxColumns))
-		}
-	}
-	return keys
-}
-
-// groupKey takes a bare name for a column of FROM before an output column.
-func (b *binder) groupKey(node *pg_query.Node) *exec.Expr {
-	const construct = "GROUP BY"
-	var target *plan.Target
-	if ref := node.GetColumnRef(); len(ref.GetFields()) != 1 || b.columnIn(b.level.visible, lastName(ref.Fields), false, ref.Location) == nil {
-		target = b.namedTarget(node, construct)
-	}
-	if target == nil {
-		return b.comparable(b.in(clause{name: construct, sets: true}, node), "an equality")
-	}
-	if e := target.Expr.Find(isAggregate); e != nil {
-		panic(b.errorf(e.Location, sqlerr.GroupingError, "aggregate functions are not allowed in GROUP BY"))
-	}
-	if e := target.Expr.Find(isWindowCall); e != nil {
-		panic(b.errorf(e.Location, sqlerr.WindowingError, "window functions are not allowed in GROUP BY"))
-	}
-	target.Expr = b.comparable(target.Expr, "an equality")
-	return target.Expr
-}
 
 // grouping rewrites expressions over rows as expressions over groups.
 type grouping struct {
-	*binder
-	q    *plan.Query
-	keys []*exec.Expr
+	*groupBy
+	q *plan.Query
 	// aggregates holds the expression of each of q.Aggregates.
 	aggregates []*exec.Expr
 }
 
-func (b *binder) group(q *plan.Query, keys []*exec.Expr) {
+func (b *binder) group(q *plan.Query, by *groupBy) {
 	s := stager{binder: b, merge: true}
-	for _, key := range keys {
+	q.GroupSets, q.SetNumber = by.sets, exec.NoSlot
+	for _, key := range by.keys {
 		q.GroupKeys = append(q.GroupKeys, exec.Assignment{Slot: b.Layout.Slot(), Expr: s.stage(key)})
 	}
 	q.From = append(q.From, s.sources()...)
-	g := &grouping{binder: b, q: q, keys: keys}
+	g := &grouping{groupBy: by, q: q}
 	for i, target := range q.Targets {
 		q.Targets[i].Expr = target.Expr.Replace(g.swap)
 	}
@@ -79,15 +36,21 @@ func (b *binder) group(q *plan.Query, keys []*exec.Expr) {
 }
 
 func (g *grouping) swap(e *exec.Expr) *exec.Expr {
-	if g.stopIfCanceled(); isAggregate(e) {
+	if g.stopIfCanceled(); e.Op == (groupingMask{}) {
+		return g.mask(e)
+	}
+	if isAggregate(e) {
 		return like(e, g.aggregate(e))
 	}
 	slot, isColumn := e.Slot()
-	if !isColumn && e.IsLeaf() {
+	if !isColumn && e.IsLeaf() && !slices.Contains(g.keys, e) {
 		return e
 	}
 	if key := indexOf(g.keys, e); key >= 0 {
 		return like(e, g.q.GroupKeys[key].Slot)
+	}
+	if sub, ok := e.Op.(*plan.Sublink); ok && len(g.sets) > 1 && g.ownColumn(junction(false, sub.Query.Outer...)) != nil {
+		panic(g.refusal(e.Location, "a subquery that reads a column of several grouping sets"))
 	}
 	if isColumn && !g.level.outer[slot] {
 		g.requireDependent(slot, e.Location)
@@ -132,6 +95,38 @@ func (g *grouping) groupsByPrimaryKey(table *plan.Table) bool {
 	}
 	primary := table.Relation.PrimaryKey()
 	return primary != nil && !primary.Deferrable && !slices.ContainsFunc(primary.Columns, func(i int) bool {
-		return !slices.ContainsFunc(g.keys, func(key *exec.Expr) bool { return key.Op == table.Row.At(i) })
+		place := slices.IndexFunc(g.keys, func(key *exec.Expr) bool { return key.Op == table.Row.At(i) })
+		return slices.ContainsFunc(g.sets, func(set []int) bool { return !slices.Contains(set, place) })
 	})
+}
+
+// groupingMask is GROUPING(a, b, ...), which has a bit for each key that a row's set lacks.
+type groupingMask struct{ placeholder }
+
+func (b *binder) groupingFunc(f *pg_query.GroupingFunc) *exec.Expr {
+	const maxArguments = 31
+	if len(f.Args) > maxArguments {
+		panic(b.errorf(f.Location, sqlerr.TooManyArguments, "GROUPING can have at most %d arguments", maxArguments))
+	}
+	e := located(exec.New(groupingMask{}, types.Int4, mapAll(f.Args, b.expr)...), f.Location)
+	b.checkAggregate(e, f.Location)
+	return e
+}
+
+func (g *grouping) mask(e *exec.Expr) *exec.Expr {
+	masks := make([]types.Value, len(g.sets))
+	g.grow(len(masks))
+	for _, arg := range e.Args {
+		place := indexOf(g.keys, arg)
+		if place < 0 {
+			panic(g.errorf(arg.Location, sqlerr.GroupingError, "arguments to GROUPING must be grouping expressions of the associated query level"))
+		}
+		for i, set := range g.sets {
+			masks[i] = types.NewInt(masks[i].Int()<<1 | types.NewBool(!slices.Contains(set, place)).Int())
+		}
+	}
+	if g.q.SetNumber == exec.NoSlot {
+		g.q.SetNumber = g.Layout.Slot()
+	}
+	return like(e, exec.Element{}, exec.NewConst(types.NewList(masks), types.Int4.Array), exec.New(g.q.SetNumber, types.Int4))
 }

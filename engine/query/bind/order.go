@@ -121,6 +121,7 @@ func (b *binder) distinct(nodes []*pg_query.Node) {
 // distinctOn also sorts by the keys that ORDER BY leaves out, as PostgreSQL does.
 func (b *binder) distinctOn(nodes []*pg_query.Node) {
 	q := b.level.query
+	q.SetsFirst = q.Order == nil
 	for _, node := range nodes {
 		key := b.comparable(b.keyTarget(node, "DISTINCT ON"), "an equality")
 		if indexOf(q.Distinct, key) < 0 {

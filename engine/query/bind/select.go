@@ -78,8 +78,7 @@ func (b *binder) selectInto(l *level, stmt *pg_query.SelectStmt) {
 // finishSelect binds the clauses that may refer to the select list.
 func (b *binder) finishSelect(l *level, stmt *pg_query.SelectStmt) {
 	q := l.query
-	// GROUP BY DISTINCT drops repeated grouping sets, and there is only ever one.
-	keys := b.groupKeys(stmt.GroupClause)
+	by := b.groupBy(stmt)
 	b.orderBy(stmt.SortClause)
 	b.distinct(stmt.DistinctClause)
 	if stmt.Larg != nil && len(q.Outputs()) < len(q.Targets) {
@@ -91,7 +90,7 @@ func (b *binder) finishSelect(l *level, stmt *pg_query.SelectStmt) {
 	q.Grouped = stmt.GroupClause != nil || q.Having != nil ||
 		slices.ContainsFunc(q.Targets, func(t plan.Target) bool { return t.Expr.Find(isAggregate) != nil })
 	if q.Grouped {
-		b.group(q, keys)
+		b.group(q, by)
 	}
 	b.computeWindows(q)
 	b.stageTargets(q)
@@ -183,6 +182,9 @@ func (b *binder) lockRows(locking *pg_query.LockingClause, stmt *pg_query.Select
 		}
 		if at < 0 {
 			panic(b.errorf(name.Location, sqlerr.UndefinedTable, `relation "%s" in FOR UPDATE clause not found in FROM clause`, name.Relname))
+		}
+		if l.visible[at].locks == nil {
+			panic(b.errorf(name.Location, sqlerr.FeatureNotSupported, `FOR UPDATE cannot be applied to "%s", which names no table`, name.Relname))
 		}
 		tables = append(tables, l.visible[at].locks...)
 	}

@@ -89,6 +89,8 @@ func columnName(node *pg_query.Node, bound *exec.Expr) (name string, strong bool
 		}
 	case *pg_query.Node_AArrayExpr:
 		name = "array"
+	case *pg_query.Node_GroupingFunc:
+		name = "grouping"
 	case *pg_query.Node_RowExpr:
 		name = "row"
 	case *pg_query.Node_CoalesceExpr:

@@ -86,6 +86,9 @@ func (p *partition) offset(e *FrameEdge, row int) (types.Value, error) {
 	if v.IsNull() {
 		return v, sqlerr.New(sqlerr.NullValueNotAllowed, "frame offset must not be null")
 	}
+	if text := e.Offset.Type.Text(p.r.Session.Env(), v); text == "NaN" || text == "Infinity" {
+		return v, sqlerr.New(sqlerr.InvalidPrecedingOrFollowingSize, "frame offset must be finite")
+	}
 	zero, err := e.Offset.Type.ParseText(p.r.Session.Env(), "0")
 	if err == nil && e.Offset.Type.Compare(v, zero) < 0 {
 		err = sqlerr.New(sqlerr.InvalidPrecedingOrFollowingSize, "frame offset must not be negative")

@@ -1,6 +1,8 @@
 package plan
 
 import (
+	"slices"
+
 	"cdbquota/engine/query/exec"
 	"cdbquota/engine/types"
 )
@@ -86,7 +88,8 @@ func (p *planner) sublink(s *Sublink, e *exec.Expr) *exec.Sublink {
 
 // forExistence drops what cannot change whether a query has a row.
 func (p *planner) forExistence(q *Query) *Query {
-	if len(q.Aggregates)+len(q.Having)+len(q.Windows)+len(q.Stages) > 0 || q.Offset != nil {
+	total := slices.ContainsFunc(q.GroupSets, func(set []int) bool { return len(set) == 0 })
+	if total || len(q.Aggregates)+len(q.Having)+len(q.Windows)+len(q.Stages) > 0 || q.Offset != nil {
 		return q
 	}
 	if q.Limit != nil {

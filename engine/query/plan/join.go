@@ -87,7 +87,8 @@ func (p *planner) from(sources []Source, conjuncts []*exec.Expr) stream {
 var oneRow = &exec.Values{Rows: make([][]*exec.Expr, 1)}
 
 // pickNext chooses the item to join next: one that a condition ties to the rows
-// so far, and a lateral one that pays only after the others have thinned them.
+// so far, else a lateral one, which may bring such a tie. One that pays comes
+// only after the others have thinned the rows.
 func pickNext(items []*item, pending slotSet, joined []exec.Slot, conjuncts []*exec.Expr) int {
 	if len(items) == 1 {
 		return 0
@@ -100,6 +101,9 @@ func pickNext(items []*item, pending slotSet, joined []exec.Slot, conjuncts []*e
 			continue
 		}
 		score := 1
+		if sofar.readBy(it.inputs...) {
+			score = 2
+		}
 		ties := func(c *exec.Expr) bool {
 			if c.Reads(waiting) || joined != nil && !sofar.readBy(c) {
 				return false
@@ -109,7 +113,7 @@ func pickNext(items []*item, pending slotSet, joined []exec.Slot, conjuncts []*e
 		}
 		for s := range it.slots {
 			if slices.ContainsFunc(readers[s], ties) {
-				score = 2
+				score = 3
 			}
 		}
 		if _, isFunction := it.Source.(*Function); isFunction && exec.EffectsOf(it.inputs...).Paid && joined != nil {

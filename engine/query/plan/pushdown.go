@@ -84,7 +84,7 @@ func (q *Query) partitionsBy(e *exec.Expr) bool {
 // lowerPastGroups rewrites a condition on groups as one on their rows, or returns nil.
 func (q *Query) lowerPastGroups(c *exec.Expr) *exec.Expr {
 	aggregates := setOf(mapAll(q.Aggregates, func(a exec.Aggregate) exec.Slot { return a.Slot }))
-	if len(q.GroupKeys) == 0 || !isPlain(c) || aggregates.readBy(c) {
+	if aggregates[q.SetNumber] = true; len(q.GroupKeys) == 0 || len(q.GroupSets) > 1 || !isPlain(c) || aggregates.readBy(c) {
 		return nil
 	}
 	return substitute(c, q.GroupKeys, func(exec.Assignment) bool { return true })

@@ -20,8 +20,11 @@ type Query struct {
 	Where []*exec.Expr
 
 	// Grouped is also true for aggregates without GROUP BY.
-	Grouped    bool
-	GroupKeys  []exec.Assignment
+	Grouped   bool
+	GroupKeys []exec.Assignment
+	// GroupSets has, for each grouping set, the places of its keys. SetNumber is as in exec.Group.
+	GroupSets  [][]int
+	SetNumber  exec.Slot
 	Aggregates []exec.Aggregate
 	Having     []*exec.Expr
 
@@ -34,9 +37,11 @@ type Query struct {
 	Targets []Target
 
 	// Order and Distinct are references to targets.
-	Order         []exec.SortKey
-	Distinct      []*exec.Expr
-	DistinctOn    bool
+	Order      []exec.SortKey
+	Distinct   []*exec.Expr
+	DistinctOn bool
+	// SetsFirst expands sets before DISTINCT ON, as happens without an ORDER BY.
+	SetsFirst     bool
 	Limit, Offset *exec.Expr
 	WithTies      bool
 

@@ -66,9 +66,15 @@ func (p *planner) project(s stream, columns []exec.Assignment) stream {
 
 func (p *planner) group(q *Query, s stream, having []*exec.Expr, mark int) stream {
 	s = p.project(s, q.GroupKeys)
-	node := &exec.Group{Keys: mapAll(q.GroupKeys, exec.Assignment.Ref), Slots: p.live(s.slots)}
-	var unconditional []*exec.Expr
 	slots := slices.Clone(s.slots)
+	if q.SetNumber != exec.NoSlot {
+		slots = append(slots, q.SetNumber)
+	}
+	node := &exec.Group{Keys: mapAll(q.GroupKeys, exec.Assignment.Ref), SetNumber: q.SetNumber, Slots: p.live(slots)}
+	node.Sets = mapAll(q.GroupSets, func(set []int) []*exec.Expr {
+		return mapAll(set, func(key int) *exec.Expr { return node.Keys[key] })
+	})
+	var unconditional []*exec.Expr
 	for _, a := range q.Aggregates {
 		if exec.EffectsOf(a.Exprs()...).Paid && !p.outlivesFolding(q, having, a.Slot) {
 			continue
@@ -150,7 +156,7 @@ func (p *planner) sort(s stream, keys []exec.SortKey, needed exec.Slot) stream {
 func (p *planner) output(q *Query, s stream, afterSort []*exec.Expr, mark int) stream {
 	keys, others := p.splitTargets(q)
 	stages := q.Stages
-	if len(stages) > 0 && stagedSlots(stages).readBy(exec.ExprsOf(keys)...) {
+	if len(stages) > 0 && (q.SetsFirst || stagedSlots(stages).readBy(exec.ExprsOf(keys)...)) {
 		s, stages = p.stages(s, stages), nil
 	}
 	s = p.project(s, keys)

@@ -9,8 +9,6 @@ func TestUnbuiltClausesAreNamedAndFree(t *testing.T) {
 	c := connect(t)
 	for construct, written := range map[string]string{
 		"TABLESAMPLE":      "SELECT geo(a) FROM t TABLESAMPLE BERNOULLI (10)",
-		"ROLLUP":           "SELECT count(geo(a)) FROM t GROUP BY ROLLUP (k)",
-		"GROUPING":         "SELECT grouping(k), count(geo(a)) FROM t GROUP BY k",
 		"SKIP LOCKED":      "SELECT geo(a) FROM t FOR UPDATE SKIP LOCKED",
 		"WHERE CURRENT OF": "UPDATE t SET g = geo(a) WHERE CURRENT OF c",
 		"MERGE":            "MERGE INTO t USING u ON t.id = u.id WHEN MATCHED THEN UPDATE SET g = geo(u.a)",

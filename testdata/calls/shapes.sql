@@ -105,6 +105,8 @@ SELECT (SELECT geo('Main Square')) FROM t WHERE false;
 SELECT (SELECT geo(a)) FROM t;
 SELECT (SELECT geo(u.a) FROM u WHERE u.t_id = t.id LIMIT 1) FROM t;
 SELECT CASE WHEN k > 9 THEN (SELECT geo('x')) END FROM t;
+SELECT (SELECT count(ST_Distance(g, (SELECT geo(u.a)))) FROM sites) FROM u;
+SELECT (SELECT count(*) FROM sites WHERE id IN (SELECT ST_SRID(geo(u.a)))) FROM u;
 SELECT ARRAY(SELECT geo(a) FROM t LIMIT 8);
 SELECT id FROM t WHERE id IN (SELECT ST_SRID(geo(a)) FROM u);
 SELECT id FROM t WHERE id NOT IN (SELECT ST_SRID(geo(a)) FROM u);

@@ -86,6 +86,7 @@ SELECT id, (dept, pay + 0) = (SELECT 10, 100), (dept, id + 0) > (SELECT 10, 2) F
 SELECT 1 IN (SELECT 1, 2);
 SELECT title, ARRAY(SELECT name FROM emp WHERE dept = d.dept ORDER BY id DESC), ARRAY(SELECT ARRAY[id] FROM emp WHERE dept = d.dept ORDER BY 1) FROM dept d ORDER BY 1;
 SELECT id, (SELECT (SELECT emp.id + d.dept) FROM dept d ORDER BY 1 LIMIT 1) FROM emp ORDER BY 1;
+SELECT id, (SELECT count(*) FROM emp e WHERE e.id > (SELECT emp.id) AND e.id IN (SELECT emp.id + 1) AND e.id > ALL (SELECT emp.id)) FROM emp ORDER BY 1;
 SELECT id, (SELECT count(*) FROM (SELECT FROM dept LIMIT emp.id) s) FROM emp ORDER BY 1;
 SELECT id FROM emp e WHERE EXISTS (SELECT FROM dept d JOIN dept p ON p.dept = d.parent AND d.dept = e.dept);
 

@@ -29,7 +29,7 @@ func (b *binder) subquery(link *pg_query.SubLink, kind exec.SublinkKind) (*exec.
 		}
 		return text
 	})}
-	op.Subquery = true
+	op.Subquery, op.PerRow = true, b.ownColumn(junction(false, l.query.Outer...)) != nil
 	return located(exec.New(op, types.Bool, l.query.Outer...), link.Location), outputs(l.query)
 }
 

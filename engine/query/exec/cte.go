@@ -27,10 +27,12 @@ func (c *CTE) Complete(r *Run) error {
 	return nil
 }
 
-// With is the query that a WITH clause belongs to.
+// With is a query that keeps results for as long as one opening lasts: those of
+// its WITH clause, and of subqueries that read only columns from outside it.
 type With struct {
-	CTEs  []*CTE
-	Input Node
+	CTEs     []*CTE
+	Sublinks []*Sublink
+	Input    Node
 }
 
 // Open implements Node.
@@ -39,6 +41,9 @@ func (n *With) Open(r *Run, demand Demand) (Iter, error) {
 		if c.Correlated {
 			c.state(r).reset(r)
 		}
+	}
+	for _, s := range n.Sublinks {
+		s.forget(r)
 	}
 	return n.Input.Open(r, demand)
 }

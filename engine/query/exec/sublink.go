@@ -29,7 +29,8 @@ type Sublink struct {
 	Kind    SublinkKind
 	Input   Node
 	Outputs []Slot
-	// Once means that the subquery reads no outer column, so it runs only once.
+	// Once means that the subquery reads no column of the query in which it
+	// stands, so its result is kept.
 	Once bool
 	// Hashed is for a Once "= ANY" or "<> ALL" on one column.
 	Hashed bool
@@ -61,6 +62,17 @@ func (s *Sublink) Eval(r *Run, e *Expr) (types.Value, error) {
 		*result = sublinkResult{value: v, known: true}
 	}
 	return result.value, nil
+}
+
+// forget makes a Once subquery run again.
+func (s *Sublink) forget(r *Run) {
+	if m, ok := r.states[s].(*members); ok {
+		m.budget.release(r)
+	}
+	delete(r.states, s)
+	if cache, ok := s.Input.(*Cache); ok {
+		cache.forget(r)
+	}
 }
 
 func (s *Sublink) value(r *Run, e *Expr) (types.Value, error) {

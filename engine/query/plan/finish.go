@@ -66,7 +66,10 @@ func (p *planner) assignments(columns []exec.Assignment) []exec.Assignment {
 
 func (p *planner) sublink(s *Sublink, e *exec.Expr) *exec.Sublink {
 	q := s.Query
-	planned := &exec.Sublink{Effects: s.Effects, Kind: s.Kind, Once: len(q.Outer) == 0}
+	planned := &exec.Sublink{Effects: s.Effects, Kind: s.Kind, Once: !s.PerRow}
+	if planned.Once && len(q.Outer) > 0 {
+		p.perOpening = append(p.perOpening, planned)
+	}
 	if s.Kind == exec.SublinkExists {
 		q = p.forExistence(q)
 	} else {

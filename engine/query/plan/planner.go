@@ -29,6 +29,8 @@ type planner struct {
 	ctes       map[*CTE]*exec.CTE
 	recursions map[*SetOp]*exec.Recursion
 	writers    []*exec.CTE
+	// perOpening has the subqueries of the present query that read only columns from outside it.
+	perOpening []*exec.Sublink
 
 	// dry is nil unless the plan is for a dry run.
 	dry *rehearsal

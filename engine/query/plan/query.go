@@ -102,6 +102,8 @@ type Sublink struct {
 	exec.Effects
 	Kind  exec.SublinkKind
 	Query *Query
+	// PerRow means that it reads a column of the query in which it stands.
+	PerRow bool
 	// Text tells whether two subqueries are the same.
 	Text func() string
 }

@@ -8,7 +8,8 @@ import (
 
 // query plans q, keeping only the rows that meet conjuncts over its targets.
 func (p *planner) query(q *Query, conjuncts []*exec.Expr) stream {
-	ctes := mapAll(q.With, p.cte)
+	ctes, enclosing := mapAll(q.With, p.cte), p.perOpening
+	p.perOpening = nil
 	mark := p.dry.mark()
 	pushed := p.pushInto(q, conjuncts)
 	where, afterSort := p.postpone(q, p.conjuncts(slices.Concat(q.Where, pushed.where)))
@@ -23,9 +24,10 @@ func (p *planner) query(q *Query, conjuncts []*exec.Expr) stream {
 	}
 	s = p.filter(p.windows(q, s, mark), p.conjuncts(pushed.afterWindows))
 	s = p.filter(p.output(q, s, afterSort, mark), pushed.above)
-	if ctes != nil {
-		s.node = &exec.With{CTEs: ctes, Input: s.node}
+	if ctes != nil || p.perOpening != nil {
+		s.node = &exec.With{CTEs: ctes, Sublinks: p.perOpening, Input: s.node}
 	}
+	p.perOpening = enclosing
 	return s
 }
 

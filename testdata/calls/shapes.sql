@@ -73,6 +73,7 @@ SELECT CASE WHEN geo(a) IS NULL THEN geo(a || ', Spain') END FROM t; -- bound
 SELECT coalesce(g, geo(a)) FROM t;
 SELECT coalesce(g, geo('x')) FROM sites;
 SELECT coalesce(geo(a), geo('Main Square')) FROM u; -- bound
+SELECT geo(substr(ST_AsText(geo(a)), 1, ST_SRID(geo(a)))) FROM t;
 SELECT nullif(ST_SRID(geo(a)), 0) FROM t;
 SELECT greatest(ST_X(geo(a)), ST_Y(geo(a))) FROM t;
 SELECT ST_SRID(geo(a)) IS DISTINCT FROM k FROM t;

@@ -81,6 +81,9 @@ SELECT ('{"a": [1, {"b": 2}]}'::jsonb)['a'][1]['b'];
 
 -- Casts
 SELECT 'abcdef'::varchar(3), 'a'::char(3), 1.005::numeric(4, 2), '{1.234}'::numeric(3, 1)[], '{1,2}'::int[]::text[], '{1,2}'::text::int[], interval '1' day, '1'::text::int;
+SELECT (ROW(1, 'a', '2')::dept).*, ('(3,b,)'::dept).title, row_to_json(ROW(1.2, NULL, 2)::dept), NULL::dept IS NULL;
+SELECT * FROM json_populate_recordset(NULL::dept, '[{"dept": 1, "title": "a"}]');
+SELECT ROW(1)::dept;
 SELECT true::date;
 SELECT 'a'::nothing;
 SELECT 1::text(3);

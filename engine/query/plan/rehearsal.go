@@ -273,6 +273,10 @@ func (p *planner) rehearseCall(e *exec.Expr) {
 			p.fail(noBound("the argument " + f.Args[i].Name + " of " + f.Name))
 		}
 	}
+	if first := e.Args[0]; first.Type == types.Text && d.steered(first) {
+		// A blank address is free, but the real run may have a fuller one.
+		e.Args[0] = exec.New(exec.EveryBranch{Results: 1}, types.Text, first, exec.NewConst(types.NewString("an address"), types.Text))
+	}
 	if f.Paid.VariableRows {
 		d.lose("the rows of " + f.Name)
 	} else if f.Rows != nil {

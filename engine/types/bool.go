@@ -25,12 +25,14 @@ func init() {
 // ParseBool reads true, yes, on or 1 and their opposites, or a prefix that is
 // not ambiguous, in any case.
 func ParseBool(text string) (value, ok bool) {
-	switch s := strings.ToLower(trimSpace(text)); {
+	s := strings.ToLower(trimSpace(text))
+	begins := func(word string) bool { return strings.HasPrefix(word, s) }
+	switch {
 	case s == "" || s == "o":
 		return false, false
-	case s == "1" || s == "on" || strings.HasPrefix("true", s) || strings.HasPrefix("yes", s):
+	case s == "1" || s == "on" || begins("true") || begins("yes"):
 		return true, true
 	default:
-		return false, s == "0" || strings.HasPrefix("off", s) || strings.HasPrefix("false", s) || strings.HasPrefix("no", s)
+		return false, s == "0" || begins("off") || begins("false") || begins("no")
 	}
 }

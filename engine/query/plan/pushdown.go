@@ -7,7 +7,12 @@ import (
 )
 
 // placement is where the conditions on a query's result are tested.
-type placement struct{ where, having, afterWindows, above []*exec.Expr }
+type placement struct {
+	where, having []*exec.Expr
+	// beforePaid is tested once the targets that it reads are computed, and before the others.
+	beforePaid []*exec.Expr
+	above      []*exec.Expr
+}
 
 // pushInto moves conjuncts over q's targets as far down as is safe, so that the
 // rows they remove never reach a paid target. q's own HAVING is placed with them.
@@ -19,10 +24,10 @@ func (p *planner) pushInto(q *Query, conjuncts []*exec.Expr) placement {
 		if placed.above != nil && exec.EffectsOf(c).Paid && !targetsPay {
 			// It would get ahead of a cheaper condition, and spare no call.
 			placed.above = append(placed.above, c)
-		} else if lowered := p.lower(q, c, true); lowered != nil {
+		} else if lowered := p.lower(q, c); lowered != nil {
 			inside = append(inside, lowered)
-		} else if lowered := p.lower(q, c, false); lowered != nil {
-			placed.afterWindows = append(placed.afterWindows, lowered)
+		} else if targetsPay && q.canTestEarly(c) {
+			placed.beforePaid = append(placed.beforePaid, c)
 		} else {
 			placed.above = append(placed.above, c)
 		}
@@ -42,12 +47,12 @@ func (p *planner) pushInto(q *Query, conjuncts []*exec.Expr) placement {
 }
 
 // lower is q.lower within a budget, since conditions can grow at every level.
-func (p *planner) lower(q *Query, c *exec.Expr, pastWindows bool) *exec.Expr {
+func (p *planner) lower(q *Query, c *exec.Expr) *exec.Expr {
 	const maxLoweredParts = 1 << 18
 	if p.lowered > maxLoweredParts {
 		return nil
 	}
-	lowered := q.lower(c, pastWindows)
+	lowered := q.lower(c)
 	if lowered != nil {
 		lowered.Walk(func(*exec.Expr) { p.lowered++ })
 	}
@@ -56,7 +61,7 @@ func (p *planner) lower(q *Query, c *exec.Expr, pastWindows bool) *exec.Expr {
 
 // lower rewrites a condition on the targets as one on their inputs, or returns
 // nil if that could change the result or repeat a call.
-func (q *Query) lower(c *exec.Expr, pastWindows bool) *exec.Expr {
+func (q *Query) lower(c *exec.Expr) *exec.Expr {
 	reshapes := len(q.Distinct)+len(q.Windows)+len(q.Stages) > 0
 	if q.Limit != nil || q.Offset != nil || reshapes && isVolatile(c) {
 		return nil
@@ -65,9 +70,33 @@ func (q *Query) lower(c *exec.Expr, pastWindows bool) *exec.Expr {
 	targets := mapAll(q.Targets, func(t Target) exec.Assignment { return t.Assignment })
 	return substitute(c, targets, func(t exec.Assignment) bool {
 		isKey := func(ref *exec.Expr) bool { return ref.Op == t.Slot }
-		return !staged.readBy(t.Expr) && (!pastWindows || q.partitionsBy(t.Expr)) &&
-			(!q.DistinctOn || slices.ContainsFunc(q.Distinct, isKey))
+		return !staged.readBy(t.Expr) && q.partitionsBy(t.Expr) && (!q.DistinctOn || slices.ContainsFunc(q.Distinct, isKey))
 	})
+}
+
+// canTestEarly reports whether a condition that cannot be lowered, such as one
+// on a window's or a subquery's result, may still come before the volatile targets.
+func (q *Query) canTestEarly(c *exec.Expr) bool {
+	if q.Limit != nil || q.Offset != nil || q.DistinctOn || len(q.Stages) > 0 || len(q.Distinct) > 0 && isVolatile(c) {
+		return false
+	}
+	return !slices.ContainsFunc(q.Targets, func(t Target) bool { return isVolatile(t.Expr) && slotSet{t.Slot: true}.readBy(c) })
+}
+
+// testEarly computes the targets that conjuncts read, and tests them. It returns q with the rest left to do.
+func (p *planner) testEarly(q *Query, s stream, conjuncts []*exec.Expr) (*Query, stream) {
+	if conjuncts == nil {
+		return q, s
+	}
+	rest := *q
+	rest.Targets = slices.Clone(q.Targets)
+	var early []exec.Assignment
+	for i, t := range q.Targets {
+		if (slotSet{t.Slot: true}).readBy(conjuncts...) {
+			early, rest.Targets[i].Expr = append(early, t.Assignment), t.Ref()
+		}
+	}
+	return &rest, p.filter(p.project(s, early), conjuncts)
 }
 
 // partitionsBy reports whether e is a partition key of every window.

@@ -22,7 +22,7 @@ func (p *planner) query(q *Query, conjuncts []*exec.Expr) stream {
 	if q.Grouped {
 		s = p.filter(p.group(q, s, pushed.having, mark), pushed.having)
 	}
-	s = p.filter(p.windows(q, s, mark), p.conjuncts(pushed.afterWindows))
+	q, s = p.testEarly(q, p.windows(q, s, mark), pushed.beforePaid)
 	s = p.filter(p.output(q, s, afterSort, mark), pushed.above)
 	if ctes != nil || p.perOpening != nil {
 		s.node = &exec.With{CTEs: ctes, Sublinks: p.perOpening, Input: s.node}

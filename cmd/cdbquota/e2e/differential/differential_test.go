@@ -103,6 +103,7 @@ func TestKnownShapes(t *testing.T) {
 	ours.Exec(schema)
 	for _, sql := range []string{
 		"SELECT s FROM (SELECT (SELECT t.g + 1) AS m, s FROM t) x WHERE PAID > 0 AND m = 1",
+		"SELECT * FROM (SELECT (SELECT min(u.id) FROM t u WHERE u.g = t.g) AS m, PAID FROM t) x WHERE m = 1",
 		"SELECT id FROM t WHERE NOT (PAID = 0 OR id > 5)",
 		"SELECT id FROM t WHERE id + 1 BETWEEN PAID - 4326 AND 7",
 		"SELECT id FROM t WHERE id + 1 NOT IN (PAID, g + 4)",

@@ -113,7 +113,12 @@ func (g *generator) rows(s scope, tie string) (string, scope) {
 		// A plan may keep the source's rows from one outer row to the next.
 		from := g.from(s.undetermined())
 		s.own = from.columns
-		return fmt.Sprintf(" FROM %s WHERE %s %s %s", from.sql, from.columns[0].sql, pick(g, "=", "<="), tie), s
+		key := from.columns[0].sql
+		if strings.Contains(from.sql, "OVER") {
+			// PostgreSQL 15 can keep the ranks that an earlier outer row let through, and answer wrongly.
+			key += " + 0"
+		}
+		return fmt.Sprintf(" FROM %s WHERE %s %s %s", from.sql, key, pick(g, "=", "<="), tie), s
 	}
 	before := g.calls
 	from := g.from(s)
@@ -134,7 +139,10 @@ func (g *generator) where(s scope, from source, sourcePays bool) string {
 		s = s.undetermined()
 		g.loose = g.loose || sourcePays
 	}
+	before := g.calls
 	condition := g.condition(s)
+	// PostgreSQL may merge it with a paid condition of the source, in either order.
+	g.loose = g.loose || sourcePays && g.calls > before
 	if g.chance(30) {
 		condition = fmt.Sprintf("%s %s %s AND %s", pick(g, ofKind(integer, s.own)...).sql, pick(g, "=", "<", "<=", ">="), g.leaf(integer, scope{outer: s.outer}), condition)
 	}

@@ -104,7 +104,8 @@ func (g *generator) join(s scope, joins int) source {
 	g.joins++
 	how := pick(g, "JOIN", "JOIN", "LEFT JOIN", "LEFT JOIN", "RIGHT JOIN", "FULL JOIN", "CROSS JOIN")
 	onLeft := g.random.IntN(joins)
-	left, right := g.join(s, onLeft), source{}
+	left := g.join(s, onLeft)
+	var right source
 	if how != "RIGHT JOIN" && how != "FULL JOIN" && s.depth > 1 && g.chance(20) {
 		beside := s
 		beside.own = left.columns

@@ -3,14 +3,12 @@ package bind
 import (
 	"cmp"
 	"regexp"
-	"slices"
 
 	pg_query "github.com/pganalyze/pg_query_go/v5"
 
 	"cdbquota/engine/fn"
 	"cdbquota/engine/query/exec"
 	"cdbquota/engine/query/resolve"
-	"cdbquota/engine/schema"
 	"cdbquota/engine/sqlerr"
 	"cdbquota/engine/types"
 )
@@ -38,15 +36,15 @@ func (b *binder) rowType(parts []string, location int32) *types.Type {
 }
 
 func (b *binder) typeCast(c *pg_query.TypeCast) *exec.Expr {
-	if row := b.rowType(c.TypeName); row != nil {
-		return b.castToRow(b.expr(c.Arg), row, c.Location)
-	}
 	t, typmod := b.typeName(c.TypeName)
 	var e *exec.Expr
 	if array := c.Arg.GetAArrayExpr(); array != nil && t.IsArray() {
 		e = b.array(array, t)
 	} else {
 		e = b.expr(c.Arg)
+	}
+	if e.Type.IsRow() && t.Fields != nil && e.Type != t {
+		return b.castToRow(e, t, c.Location)
 	}
 	cast := b.tryCast(e, t, typmod, fn.Explicit)
 	if cast == nil {
@@ -55,24 +53,7 @@ func (b *binder) typeCast(c *pg_query.TypeCast) *exec.Expr {
 	return cast.As(cast.Type, typmod)
 }
 
-// rowType returns the record that a table's or a view's name stands for as a type, or nil.
-func (b *binder) rowType(name *pg_query.TypeName) *types.Type {
-	if types.ByName(lastName(name.Names)) != nil || name.Typmods != nil || name.ArrayBounds != nil || name.Setof {
-		return nil
-	}
-	namespace, last := b.qualified(resolve.Strings(name.Names), name.Location)
-	rel, _ := fn.FindRelation(b.session, namespace, last)
-	if rel == nil {
-		return nil
-	}
-	columns := slices.DeleteFunc(slices.Clone(rel.Columns), func(c schema.Column) bool { return c.Dropped })
-	return types.RecordOf(mapAll(columns, storedField)...)
-}
-
 func (b *binder) castToRow(e *exec.Expr, row *types.Type, location int32) *exec.Expr {
-	if !e.Type.IsRow() {
-		return b.cast(at(e, location), row, types.NoTypmod, fn.Explicit)
-	}
 	if len(e.Type.Fields) != len(row.Fields) {
 		panic(b.cannotCast(location, e.Type, row))
 	}

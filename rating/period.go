@@ -14,7 +14,7 @@ const (
 	MaxDay Day = math.MaxInt32
 )
 
-// DefaultResetDate, 2000-12-31, gives calendar months and years.
+// DefaultResetDate is 2000-12-31, which gives calendar months and years.
 const DefaultResetDate Day = 11322
 
 const secondsPerDay = 24 * 60 * 60

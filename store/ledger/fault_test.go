@@ -38,7 +38,7 @@ func TestAFailedCommitChangesNothing(t *testing.T) {
 			errOf(w.ann.Reserve(rating.Routing, rating.Int(1), time.Hour)),
 			w.ledger.SetRate(rating.Rate{Kind: rating.APIRate, Name: "new"}),
 		} {
-			want(w, "the kind of failure", wantError[*ledger.StorageError](w, err).Kind, ledger.DiskFull)
+			want(w, "the kind of failure", errorAs[*ledger.StorageError](w, err).Kind, ledger.DiskFull)
 		}
 		want(w, "events", len(w.events()), 1)
 
@@ -70,13 +70,13 @@ func TestAFileThatCannotGrow(t *testing.T) {
 			break
 		}
 	}
-	want(t, "the kind of failure", wantError[*ledger.StorageError](t, err).Kind, ledger.DiskFull)
+	want(t, "the kind of failure", errorAs[*ledger.StorageError](t, err).Kind, ledger.DiskFull)
 	w.wantQuota(rating.Usage, fmt.Sprint(charged), "0")
 	want(t, "events", len(w.events()), charged)
 	// Smaller commits might fit, and must not pass for a recovery.
 	for range 5 {
 		_, err := call(w.ann, rating.Usage, 1)
-		want(t, "the kind of refusal", wantError[*ledger.StorageError](t, err).Kind, ledger.DiskFull)
+		want(t, "the kind of refusal", errorAs[*ledger.StorageError](t, err).Kind, ledger.DiskFull)
 	}
 
 	makeRoom()
@@ -206,7 +206,7 @@ func TestTheFolderIsPrivateAndForOneProcess(t *testing.T) {
 	}
 	want(t, "busy", errors.Is(errOf(ledger.Open(dir, ledger.Options{})), boltfile.ErrBusy), true)
 	must(0, errors.Join(l.Close(), l.Close()))
-	want(t, "after Close", wantError[*ledger.StorageError](t, errOf(l.CreateOrg("late", 0))).Kind, ledger.Closed)
+	want(t, "after Close", errorAs[*ledger.StorageError](t, errOf(l.CreateOrg("late", 0))).Kind, ledger.Closed)
 }
 
 func TestABackupUnderLoadCoversEveryResultSeen(t *testing.T) {

@@ -311,7 +311,7 @@ func TestCheckReadsALedgerInUseAndFindsALostEntry(t *testing.T) {
 	}
 	want(t, "credits", must(ledger.CheckShared(url)).Credits.String(), "50")
 	execute(t, url, "DELETE FROM cdbquota.journal WHERE key = (SELECT key FROM cdbquota.journal LIMIT 1)")
-	want(t, "the kind of failure", wantError[*ledger.StorageError](t, errOf(ledger.CheckShared(url))).Kind, ledger.Damaged)
+	want(t, "the kind of failure", errorAs[*ledger.StorageError](t, errOf(ledger.CheckShared(url))).Kind, ledger.Damaged)
 }
 
 func TestMigrate(t *testing.T) {

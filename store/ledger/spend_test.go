@@ -17,7 +17,7 @@ func TestACallFitsWholeInEveryQuotaOrTakesNothing(t *testing.T) {
 		w.setQuota(rating.Isolines, "10")
 		w.setQuota(rating.LDS, "14")
 		w.ok(spend(w.ann, rating.H3Isolines, 2))
-		refusal := wantError[*ledger.QuotaError](w, spend(w.ann, rating.H3Isolines, 1))
+		refusal := errorAs[*ledger.QuotaError](w, spend(w.ann, rating.H3Isolines, 1))
 		want(w, "the refusal", refusal.Error(), "quota lds has 4 of 14 left, and 5 is needed")
 		want(w, "the reset date", refusal.Period.End.String(), "2026-12-31")
 		w.wantQuota(rating.Isolines, "2", "0")
@@ -175,7 +175,7 @@ func TestANewDayIsStoredEvenIfNothingIsCharged(t *testing.T) {
 func TestTheOperatorsOwnService(t *testing.T) {
 	onEachBackend(t, func(w *world) {
 		tiles := ledger.QuotaChange{Service: "tiles", Limit: new(rating.Int(10))}
-		want(w, "the hint", len(wantError[*rating.InvalidError](w, w.org.SetQuota(tiles)).Valid), len(rating.BuiltInNames()))
+		want(w, "the hint", len(errorAs[*rating.InvalidError](w, w.org.SetQuota(tiles)).Valid), len(rating.BuiltInNames()))
 		tiles.Cycle = rating.Monthly
 		w.ok(w.org.SetQuota(tiles))
 		must(w.ann.Consume("tiles", amount("0.1"), ""))

@@ -205,7 +205,12 @@ func is[E error](err error) bool {
 	return ok
 }
 
-func wantError[E error](t testing.TB, err error) E {
+func wantError[E error](t testing.TB, err error) {
+	t.Helper()
+	_ = errorAs[E](t, err)
+}
+
+func errorAs[E error](t testing.TB, err error) E {
 	t.Helper()
 	typed, ok := errors.AsType[E](err)
 	if !ok {

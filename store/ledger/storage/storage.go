@@ -2,7 +2,10 @@
 // place where its records are kept. A store knows keys and bytes, never quotas.
 package storage
 
-import "time"
+import (
+	"slices"
+	"time"
+)
 
 // Space is one ordered set of keys.
 type Space uint8
@@ -92,8 +95,7 @@ func (c *Cursor) Next() (item Item, ok bool, err error) {
 			return Item{}, false, err
 		}
 		if c.ended = len(c.chunk) < chunkItems; !c.ended {
-			last := c.chunk[chunkItems-1].Key
-			c.from = append(last[:len(last):len(last)], 0)
+			c.from = append(slices.Clip(c.chunk[chunkItems-1].Key), 0)
 		}
 	}
 	if len(c.chunk) == 0 {

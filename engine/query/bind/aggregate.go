@@ -93,7 +93,8 @@ func (b *binder) summary(call *pg_query.FuncCall, bound *exec.Expr, order []exec
 
 func (b *binder) checkSummaryForm(call *pg_query.FuncCall, bound *exec.Expr) {
 	f := bound.Function()
-	code, message := sqlerr.WrongObjectType, ""
+	code := sqlerr.WrongObjectType
+	var message string
 	switch {
 	case f.Window && call.Over == nil:
 		message = "window function %s requires an OVER clause"

@@ -39,6 +39,9 @@ func (p *planner) simplify(e *exec.Expr) *exec.Expr {
 	if f := e.Function(); hasNull && f != nil && f.Eval != nil && !f.CalledOnNull {
 		return constantLike(e, types.Null)
 	}
+	if _, quantifies := e.Op.(exec.Quantified); quantifies && !p.failed() {
+		return p.foldQuantified(e)
+	}
 	if constants < len(args) || !foldable(e) || p.failed() {
 		return e
 	}
@@ -46,6 +49,22 @@ func (p *planner) simplify(e *exec.Expr) *exec.Expr {
 	if err == nil && foldedBytes > 0 && e.Builds() {
 		err = p.session.Grow(-foldedBytes) // the result has taken their place
 	}
+	if err != nil {
+		p.fail(err)
+	}
+	return constantLike(e, v)
+}
+
+// foldQuantified decides an IN list, ANY or ALL of constants.
+func (p *planner) foldQuantified(e *exec.Expr) *exec.Expr {
+	_, hasOperand := e.Args[0].Constant()
+	_, hasArray := e.Args[1].Constant()
+	if !hasOperand || !hasArray || exec.EffectsOf(e).Volatility != fn.Immutable {
+		return e
+	}
+	alone := &planner{session: p.session}
+	finished := alone.finish(e)
+	v, err := finished.Eval(exec.NewRun(exec.Env{Session: p.session}, exec.Size{Calls: alone.calls}))
 	if err != nil {
 		p.fail(err)
 	}

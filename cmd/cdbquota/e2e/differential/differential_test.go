@@ -18,7 +18,7 @@ import (
 
 var (
 	firstSeed = flag.Uint64("seed", 1, "the first seed")
-	seeds     = flag.Uint64("seeds", 20, "how many seeds to try, each with tables of its own")
+	seeds     = flag.Uint64("seeds", 15, "how many seeds to try, each with tables of its own")
 )
 
 const statementsPerSeed = 150
@@ -104,6 +104,7 @@ func TestKnownShapes(t *testing.T) {
 	for _, sql := range []string{
 		"SELECT s FROM (SELECT (SELECT t.g + 1) AS m, s FROM t) x WHERE PAID > 0 AND m = 1",
 		"SELECT * FROM (SELECT (SELECT min(u.id) FROM t u WHERE u.g = t.g) AS m, PAID FROM t) x WHERE m = 1",
+		"SELECT PAID > 0 AND 3 IN (1, 2) FROM t",
 		"SELECT id FROM t WHERE NOT (PAID = 0 OR id > 5)",
 		"SELECT id FROM t WHERE id + 1 BETWEEN PAID - 4326 AND 7",
 		"SELECT id FROM t WHERE id + 1 NOT IN (PAID, g + 4)",

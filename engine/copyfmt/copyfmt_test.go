@@ -152,6 +152,7 @@ var badFiles = map[string]struct {
 	"unmarked UTF-16":     {withNames, utf16LE[2:], places, "22021", "line 1", "UTF-16"},
 	"workbook":            {withNames, "PK\x03\x04\x14\x00", places, "22P04", "line 1", "CSV UTF-8"},
 	"semicolons":          {withNames, "name;address\na;1, Rue\n", places, "22P04", "line 1", "DELIMITER ';'"},
+	"semicolons in one":   {withNames, "name;address\na;1 Rue\n", places[:1], "22P04", "line 1", "DELIMITER ';'"},
 	"tabs":                {"FORMAT csv", "a\tb\n", places, "22P04", "line 1", `DELIMITER E'\t'`},
 	"no format":           {"FORMAT text", cleanFile, places, "22P04", "line 1", "FORMAT csv"},
 	"title":               {withNames, "Our shops\n\n" + cleanFile, places, "22P04", "line 1", "title"},

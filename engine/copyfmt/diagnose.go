@@ -20,7 +20,7 @@ func (r *delimitedReader) checkHeader() error {
 		return r.matchHeader()
 	}
 	if len(r.Fields) < 2 {
-		return nil
+		return r.checkLoneHeader()
 	}
 	if !slices.ContainsFunc(r.cells[1:], func(c cell) bool { return !isBlank(c.text) }) {
 		return badFormat("the header line has one name, but there are %d columns", len(r.Fields)).
@@ -29,6 +29,20 @@ func (r *delimitedReader) checkHeader() error {
 	if order := r.namedColumns(); order != nil && !r.isHeader() {
 		return badFormat("the header line has only some of the table's columns, or has them in another order").
 			WithHint("List them as the file does: COPY %s (%s).", parse.QuoteIdent(r.Table), strings.Join(order, ", "))
+	}
+	return nil
+}
+
+// checkLoneHeader refuses a header that has the only column's name among others.
+// With the wrong delimiter, each whole line would pass for that column's value.
+func (r *delimitedReader) checkLoneHeader() error {
+	if len(r.Fields) == 0 || len(r.cells) > 1 || r.isHeader() {
+		return nil
+	}
+	names := strings.FieldsFunc(r.cells[0].text, func(c rune) bool { return strings.ContainsRune(";\t|,", c) })
+	if len(names) > 1 && slices.ContainsFunc(names, func(name string) bool { return cell{text: name}.names(r.Fields[0]) }) {
+		return badFormat("the header line has several names, but there is one column").
+			WithHint("%s", strings.TrimSpace(r.delimiterHint()+" Give COPY a column for each field."))
 	}
 	return nil
 }

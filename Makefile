@@ -8,12 +8,12 @@ export CGO_CFLAGS ?= -O2 -g -DHAVE_STRCHRNUL
 endif
 endif
 
-BINARY  = $(CURDIR)/bin/cdbquota
+BINARY  = $(CURDIR)/bin/cdbquota-tested
 # lint runs all of go vet, so the tests need not run part of it again.
 GO_TEST = CDBQUOTA_TEST_BINARY='$(BINARY)' go test -timeout 15m -vet=off
 E2E     = ./cmd/cdbquota/e2e
 
-.PHONY: build run test test-all test-race lint play record fuzz bench install dist clean
+.PHONY: build tested-binary run test test-all test-race lint play record fuzz bench install dist clean
 
 build:
 	go build -buildvcs=false -ldflags '-X main.version=$(VERSION)' -o bin/cdbquota ./cmd/cdbquota
@@ -21,13 +21,18 @@ build:
 run: build
 	bin/cdbquota serve --demo
 
+# go build touches even a binary that is up to date, which would void the cached test results.
+tested-binary: build
+	cmp -s bin/cdbquota '$(BINARY)' || install bin/cdbquota '$(BINARY)'
+
 # Needs only Go and a C compiler.
-test: build
+test: tested-binary
 	$(GO_TEST) ./...
 
 # Adds the tests that need PostgreSQL and real clients, which .ci/install provides.
-test-all: build
-	$(GO_TEST) -tags external ./...
+# A tag voids every cached result, so only the packages that have such tests get it.
+test-all: test
+	$(GO_TEST) -tags external $(sort $(dir $(shell grep -rl --include '*.go' '^//go:build.*external' .)))
 
 # Without GORACE, every program that a test runs would sleep for a second as it exits.
 test-race: BINARY = $(CURDIR)/bin/race/cdbquota
@@ -40,7 +45,7 @@ lint:
 	GOGC=300 '$(HOME)/.cache/cdbquota/bin/golangci-lint' run ./...
 
 # ONLY is a pattern for the names in testdata/sql.
-play: build
+play: tested-binary
 	$(GO_TEST) $(E2E)/scripts -run 'TestScripts/$(ONLY)'
 
 record:

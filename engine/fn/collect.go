@@ -21,6 +21,9 @@ type collector struct {
 
 func (a *collector) Add(args []types.Value) error {
 	v := args[len(args)-1]
+	if len(a.values) == cap(a.values) {
+		a.values = slices.Grow(a.values, len(a.values)*3/4) // append adds a quarter, and so copies far more
+	}
 	a.values = append(a.values, v)
 	return a.call.Session.Grow(v.Bytes())
 }

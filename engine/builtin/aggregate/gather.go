@@ -39,6 +39,7 @@ func (a *joiner) Add(args []types.Value) error {
 		return err
 	}
 	a.seen = true
+	a.text.Grow(len(delimiter) + len(value)) // it doubles, where writing alone would copy five times over
 	a.text.WriteString(delimiter)
 	a.text.WriteString(value)
 	return nil

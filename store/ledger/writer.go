@@ -3,9 +3,7 @@ package ledger
 import (
 	"errors"
 	"log/slog"
-	"maps"
 	"slices"
-	"sync"
 	"time"
 
 	"cdbquota/rating"
@@ -49,57 +47,6 @@ func finishAll(batch []*change, commitErr error) {
 			close(c.done)
 		}
 	}
-}
-
-// queue is what waits for the writer. Each session has at most a few changes in
-// it, since it waits for its own.
-type queue struct {
-	mu      sync.Mutex
-	changes []*change
-	closed  bool
-	wake    chan struct{}
-	// active holds the organizations that need housekeeping.
-	active map[*Org]struct{}
-}
-
-// add queues a change, and reports false if the writer has stopped.
-func (q *queue) add(c *change) bool {
-	c.done = make(chan struct{})
-	q.mu.Lock()
-	defer q.mu.Unlock()
-	if q.closed {
-		return false
-	}
-	q.changes = append(q.changes, c)
-	select {
-	case q.wake <- struct{}{}:
-	default:
-	}
-	return true
-}
-
-func (q *queue) take(last bool) []*change {
-	q.mu.Lock()
-	defer q.mu.Unlock()
-	changes := q.changes
-	q.changes, q.closed = nil, last
-	return changes
-}
-
-func (q *queue) setActive(o *Org, active bool) {
-	q.mu.Lock()
-	defer q.mu.Unlock()
-	if active {
-		q.active[o] = struct{}{}
-	} else {
-		delete(q.active, o)
-	}
-}
-
-func (q *queue) activeOrgs() []*Org {
-	q.mu.Lock()
-	defer q.mu.Unlock()
-	return slices.Collect(maps.Keys(q.active))
 }
 
 // submit queues a change without waiting. While the store is unreachable it
@@ -168,6 +115,7 @@ func (l *Ledger) write(stop <-chan struct{}) error {
 		case <-ticker.C:
 			batch = l.housekeeping()
 		case <-l.queue.wake:
+			l.queue.gather()
 		}
 		if batch = append(l.queue.take(false), batch...); len(batch) > 0 || l.shared && l.staleness() >= tickInterval/2 {
 			l.serve(batch)
@@ -247,9 +195,11 @@ func (l *Ledger) commit(batch []*change) error {
 		wrote, err = newTxn(l, tx).run(batch)
 	}
 	l.setFault(err)
+	took := l.clock.uptime() - began
 	if l.observer.Committed != nil && (wrote || err != nil) {
-		l.observer.Committed(l.clock.uptime()-began, len(batch), err)
+		l.observer.Committed(took, len(batch), err)
 	}
+	l.queue.expectBack(batch, took)
 	finishAll(batch, err)
 	return err
 }

@@ -21,10 +21,12 @@ func Deparse(stmt *pg_query.Node) (string, error) {
 	if messageDepth(stmt.ProtoReflect()) > maxDeparseMessages {
 		return "", sqlerr.New(sqlerr.StatementTooComplex, "definition is nested too deeply to be stored")
 	}
-	text, err := pg_query.Deparse(&pg_query.ParseResult{
-		Version: treeVersion,
-		Stmts:   []*pg_query.RawStmt{{Stmt: stmt}},
-	})
+	tree := &pg_query.ParseResult{Version: treeVersion, Stmts: []*pg_query.RawStmt{{Stmt: stmt}}}
+	var text string
+	var err error
+	if err := onLargeStack(func() { text, err = pg_query.Deparse(tree) }); err != nil {
+		return "", err
+	}
 	if err != nil {
 		return "", sqlerr.New(sqlerr.FeatureNotSupported, "could not write the statement as SQL: %v", err)
 	}

@@ -64,7 +64,13 @@ func SQL(text string, limits Limits) ([]*pg_query.RawStmt, error) {
 		largeParses <- struct{}{}
 		defer func() { <-largeParses }()
 	}
-	packed, err := parser.ParseToProtobuf(text)
+	var packed []byte
+	run := func() { packed, err = parser.ParseToProtobuf(text) }
+	if size.depth <= shallowDepth {
+		run()
+	} else if err := onLargeStack(run); err != nil {
+		return nil, err
+	}
 	if err != nil {
 		return nil, parserError(text, err)
 	}

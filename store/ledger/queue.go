@@ -18,12 +18,17 @@ const (
 // queue is what waits for the writer. Each session has at most a few changes in
 // it, since it waits for its own.
 type queue struct {
+	// turn is held by whoever acts as the writer. It comes before every other lock.
+	turn sync.Mutex
+
 	mu      sync.Mutex
 	changes []*change
 	closed  bool
 	// wake is signalled once there are at least wanted changes.
 	wake   chan struct{}
 	wanted int
+	// led means that a session is about to take the changes, so the writer need not wake.
+	led bool
 	// crowd is how many clients were waiting as the last commit ended, in it or
 	// behind it. Those in it are expected back until crowdDue.
 	crowd    int
@@ -40,12 +45,23 @@ func (q *queue) add(c *change) bool {
 	if q.closed {
 		return false
 	}
-	if q.changes = append(q.changes, c); len(q.changes) >= q.wanted {
+	if q.changes = append(q.changes, c); len(q.changes) >= q.wanted && !q.led {
 		select {
 		case q.wake <- struct{}{}:
 		default:
 		}
 	}
+	return true
+}
+
+// lead gives a lone client the writer's turn, if that is free.
+func (q *queue) lead() bool {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	if q.closed || q.crowd > 1 || len(q.changes) > 0 || !q.turn.TryLock() {
+		return false
+	}
+	q.led = true
 	return true
 }
 
@@ -87,7 +103,7 @@ func (q *queue) take(last bool) []*change {
 	q.mu.Lock()
 	defer q.mu.Unlock()
 	changes := q.changes
-	q.changes, q.closed, q.wanted = nil, last, 0
+	q.changes, q.closed, q.wanted, q.led = nil, last, 0, false
 	return changes
 }
 

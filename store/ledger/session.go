@@ -201,7 +201,13 @@ func (s *Session) Flush() error {
 // drain sends the session's bill and waits for it, without the organization's lock.
 func (s *Session) drain() {
 	if s.bill != nil {
-		s.bill.send()
+		// Waking the writer and being woken by it would add a third to a lone client's wait.
+		leads := s.org.ledger.queue.lead()
+		if s.bill.send(); leads {
+			s.org.mu.Unlock()
+			s.org.ledger.useTurn(false)
+			s.org.mu.Lock()
+		}
 	}
 	if last := s.lastBill; last != nil {
 		s.lastBill = nil

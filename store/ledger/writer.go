@@ -2,7 +2,9 @@ package ledger
 
 import (
 	"errors"
+	"fmt"
 	"log/slog"
+	"runtime/debug"
 	"slices"
 	"time"
 
@@ -108,18 +110,36 @@ func (l *Ledger) write(stop <-chan struct{}) error {
 	ticker := time.NewTicker(tickInterval)
 	defer ticker.Stop()
 	for {
-		var batch []*change
+		ticked := false
 		select {
 		case <-stop:
 			return l.writeLast()
 		case <-ticker.C:
-			batch = l.housekeeping()
+			ticked = true
 		case <-l.queue.wake:
 			l.queue.gather()
 		}
-		if batch = append(l.queue.take(false), batch...); len(batch) > 0 || l.shared && l.staleness() >= tickInterval/2 {
-			l.serve(batch)
+		l.queue.turn.Lock()
+		l.useTurn(ticked)
+	}
+}
+
+// useTurn serves the queue, and gives up the turn that the caller holds.
+func (l *Ledger) useTurn(keepHouse bool) {
+	defer l.queue.turn.Unlock()
+	defer func() {
+		// Memory may now disagree with the store, so no statement may recover from this.
+		if cause := recover(); cause != nil {
+			go panic(fmt.Sprintf("%v\n%s", cause, debug.Stack()))
+			select {}
 		}
+	}()
+	var batch []*change
+	if keepHouse {
+		batch = l.housekeeping()
+	}
+	if batch = append(l.queue.take(false), batch...); len(batch) > 0 || l.shared && l.staleness() >= tickInterval/2 {
+		l.serve(batch)
 	}
 }
 
@@ -141,6 +161,8 @@ func (l *Ledger) serve(batch []*change) {
 
 // writeLast commits what is left, gives back the leases and stores the clock.
 func (l *Ledger) writeLast() error {
+	l.queue.turn.Lock()
+	defer l.queue.turn.Unlock()
 	farewell := []*change{{apply: saveClock}}
 	for _, o := range l.queue.activeOrgs() {
 		o.sendBills(0)

@@ -51,7 +51,6 @@ var unread = map[string]string{
 	"a function in FROM is lateral with or without the word":      "RangeFunction.Lateral",
 	"no table has children, so ONLY selects the same rows":        "RangeVar.Inh",
 	"every strength takes the strongest lock":                     "LockingClause.Strength",
-	"either way the rows and the paid calls are the same":         "CommonTableExpr.Ctematerialized",
 	"an extension exists already or is refused, so none is built": "CreateExtensionStmt.Options",
 }
 

@@ -33,6 +33,7 @@ SELECT id, title FROM emp FULL JOIN dept USING (dept) WHERE title <> 'maps' ORDE
 SELECT id, title FROM emp FULL JOIN dept USING (dept) WHERE id > 2 ORDER BY 1;
 SELECT id, title FROM emp e LEFT JOIN dept d ON d.dept = e.dept WHERE e.dept = 30;
 SELECT id, title FROM emp e LEFT JOIN dept d ON d.dept = e.dept AND e.dept = 20 ORDER BY 1;
+SELECT id, (SELECT one) FROM emp LEFT JOIN (SELECT dept, 1 AS one FROM dept) d USING (dept) ORDER BY 1;
 SELECT id, one FROM emp LEFT JOIN (SELECT dept, 1 AS one FROM dept) d USING (dept) ORDER BY 1;
 SELECT id, d.title, p.title FROM emp e LEFT JOIN (dept d JOIN dept p ON p.dept = d.parent) ON d.dept = e.dept ORDER BY 1;
 SELECT id, d.title, p.title FROM emp e LEFT JOIN dept d ON d.dept = e.dept FULL JOIN dept p ON p.dept = d.parent ORDER BY 1, 3;

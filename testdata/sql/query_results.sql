@@ -114,11 +114,14 @@ SELECT '{}'::json UNION SELECT '{}';
 WITH a AS (SELECT id, dept FROM emp), b (d, n) AS MATERIALIZED (SELECT dept, count(*) FROM a GROUP BY 1) SELECT id, n FROM a JOIN b ON d = dept ORDER BY 1;
 WITH emp AS (SELECT id + 100 AS id FROM emp WHERE id = 1) SELECT * FROM emp UNION ALL (WITH emp AS (SELECT id + 1 FROM emp) TABLE emp);
 SELECT id, (WITH c AS (SELECT id * 2 AS twice) SELECT (SELECT twice FROM c)) FROM emp ORDER BY 1;
+WITH emp AS NOT MATERIALIZED (SELECT id FROM emp WHERE id < 3), b AS NOT MATERIALIZED (SELECT * FROM emp, emp e (n))
+    SELECT *, (SELECT count(*) FROM b c WHERE c.id = b.n) FROM b ORDER BY 1, 2;
 WITH RECURSIVE up AS (SELECT dept, parent, title::text AS path FROM dept WHERE dept = 40
     UNION ALL SELECT d.dept, d.parent, path || '<' || d.title FROM dept d JOIN up ON d.dept = up.parent) SELECT path FROM up;
 WITH RECURSIVE r (n) AS (SELECT 0 UNION SELECT (n + 1) % 3 FROM r) SELECT * FROM r;
 WITH RECURSIVE total AS (SELECT sum(n) FROM r), r (n) AS (VALUES (1) UNION ALL SELECT n + 1 FROM (SELECT n FROM r) s WHERE n < 10) TABLE total;
 WITH RECURSIVE r (n) AS (SELECT 1 UNION ALL (WITH last AS (TABLE r) SELECT (SELECT max(n) FROM last) + 1 FROM last WHERE n < 3)) SELECT * FROM r LIMIT 5;
+WITH RECURSIVE r (n) AS (SELECT 2 UNION ALL (WITH c AS NOT MATERIALIZED (TABLE r) SELECT c.n * d.n FROM c, c d WHERE c.n < 10)) TABLE r;
 WITH RECURSIVE r AS (SELECT 1 UNION SELECT 2 ORDER BY 1 LIMIT 1) TABLE r;
 SELECT id, (WITH RECURSIVE r (n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM r WHERE n < id) SELECT sum(n) FROM r) FROM emp ORDER BY 1;
 WITH a AS (SELECT 1), a AS (SELECT 2) SELECT 1;

@@ -57,9 +57,11 @@ type binder struct {
 	// stored is set while binding a text that is not the statement's.
 	stored  *storedText
 	origins map[exec.Slot]plan.Origin
-	named   []namedRelation
-	writes  []*plan.Modify
-	parts   int64
+	// constants has the columns of subqueries that are the same in every row.
+	constants map[exec.Slot]bool
+	named     []namedRelation
+	writes    []*plan.Modify
+	parts     int64
 }
 
 // bailout carries the error that ends binding.

@@ -12,8 +12,7 @@ import (
 	"cdbquota/engine/types"
 )
 
-// cte is a WITH query. Each is computed once and only as far as it is read, so
-// MATERIALIZED and its negation make the same calls and give the same rows.
+// cte is a WITH query.
 type cte struct {
 	name      string
 	node      *pg_query.CommonTableExpr
@@ -21,10 +20,11 @@ type cte struct {
 	recursive bool
 
 	// bound is nil until it is complete.
-	bound   *plan.CTE
-	started bool
-	fields  []types.Field
-	effects exec.Effects
+	bound     *plan.CTE
+	started   bool
+	readsSelf bool
+	fields    []types.Field
+	effects   exec.Effects
 
 	// union and body are set while the right side of its UNION is being bound.
 	union *plan.SetOp
@@ -71,8 +71,21 @@ func (b *binder) define(c *cte) {
 	}
 	c.bound, c.fields = bound, b.cteFields(c, outputs(bound.Query))
 	c.effects, c.owner.effects = c.owner.effects, before.Add(c.owner.effects)
+	bound.Inlinable = !bound.Writes && !c.readsSelf && !c.owner.readsWork && !c.effects.Volatile() &&
+		c.node.Ctematerialized != pg_query.CTEMaterialize_CTEMaterializeAlways
 	c.owner.query.With = append(c.owner.query.With, bound)
 	b.level = user
+}
+
+// defineAgain gives one more reader a copy of its own, in the scope of the first.
+func (b *binder) defineAgain(c *cte) {
+	l := c.owner
+	ctes, visible := l.ctes, l.visible
+	if l.visible = nil; !c.recursive {
+		l.ctes = ctes[:slices.Index(ctes, c)]
+	}
+	b.define(c)
+	l.ctes, l.visible = ctes, visible
 }
 
 func (b *binder) cteFields(c *cte, columns []column) []types.Field {
@@ -131,10 +144,14 @@ func (b *binder) readCTE(c *cte, location int32) (plan.Source, *relation) {
 	if c.bound.Writes && c.fields == nil {
 		panic(b.errorf(location, sqlerr.FeatureNotSupported, `WITH query "%s" does not have a RETURNING clause`, c.name))
 	}
+	if c.bound.Inlinable && c.bound.Readers > 0 && c.node.Ctematerialized == pg_query.CTEMaterialize_CTEMaterializeNever {
+		b.defineAgain(c)
+	}
 	for _, ref := range c.bound.Query.Outer {
 		b.read(ref, c.owner)
 	}
 	b.level.effects = b.level.effects.Add(c.effects)
+	c.bound.Readers++
 	row, columns := b.block(c.fields)
 	return &plan.CTEScan{Leaf: plan.Leaf{Row: row}, CTE: c.bound}, &relation{name: c.name, columns: columns}
 }
@@ -158,8 +175,9 @@ func (b *binder) readSelf(c *cte, location int32) (plan.Source, *relation) {
 		case l.outerJoins > 0:
 			panic(misplaced("within an outer join"))
 		}
+		l.readsWork = true
 	}
-	c.union.Recursive = true
+	c.union.Recursive, c.readsSelf = true, true
 	// What is computed from the last round must not be kept for the next.
 	b.read(slotRef(b.Layout.Slot(), types.Bool, types.NoTypmod), c.body)
 	return &plan.WorkScan{Leaf: plan.Leaf{Row: c.union.Work}, Of: c.union}, &relation{name: c.name, columns: c.work}

@@ -66,7 +66,26 @@ func (b *binder) derivedTable(stmt *pg_query.SelectStmt) (plan.Source, *relation
 	l := b.enter()
 	b.selectInto(l, stmt)
 	b.leave()
+	b.noteConstants(l)
 	return &plan.Subquery{Query: b.settleTargets(l.query)}, &relation{columns: outputs(l.query), locks: l.tables}
+}
+
+// noteConstants finds the constants that PostgreSQL would pull out of a plain
+// subquery. A subquery in an expression that reads only those runs once.
+func (b *binder) noteConstants(l *level) {
+	q := l.query
+	if q.Grouped || len(q.With)+len(q.Order)+len(q.Distinct)+len(q.Windows)+len(q.Stages) > 0 ||
+		q.Limit != nil || q.Offset != nil || l.effects.Volatile() {
+		return
+	}
+	for _, t := range q.Targets {
+		if exec.EffectsOf(t.Expr) == (exec.Effects{}) && !t.Expr.Reads(func(slot exec.Slot) bool { return !b.constants[slot] }) {
+			if b.constants == nil {
+				b.constants = map[exec.Slot]bool{}
+			}
+			b.constants[t.Slot] = true
+		}
+	}
 }
 
 // tableFunction is one call in FROM, with its column definitions if it has any.

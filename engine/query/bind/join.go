@@ -59,6 +59,9 @@ func (b *binder) joinSide(node *pg_query.Node, before []*relation, padded bool) 
 	for _, r := range it.relations {
 		r.nullable = true
 	}
+	for _, slot := range it.source.Slots() {
+		delete(b.constants, slot)
+	}
 	return it
 }
 

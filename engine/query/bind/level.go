@@ -28,6 +28,8 @@ type level struct {
 	// inSublink and outerJoins say where a recursive reference would stand.
 	inSublink  bool
 	outerJoins int
+	// readsWork means that such a reference stands within it.
+	readsWork bool
 }
 
 // clause says what an expression may hold where it stands.

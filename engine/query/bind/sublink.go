@@ -29,7 +29,9 @@ func (b *binder) subquery(link *pg_query.SubLink, kind exec.SublinkKind) (*exec.
 		}
 		return text
 	})}
-	op.Subquery, op.PerRow = true, b.ownColumn(junction(false, l.query.Outer...)) != nil
+	op.Subquery, op.PerRow = true, junction(false, l.query.Outer...).Reads(func(slot exec.Slot) bool {
+		return !b.level.outer[slot] && !b.constants[slot]
+	})
 	return located(exec.New(op, types.Bool, l.query.Outer...), link.Location), outputs(l.query)
 }
 

@@ -94,7 +94,12 @@ type CTE struct {
 	Name   string
 	Query  *Query
 	Writes bool
+	// Inlinable means that it may run as a subquery in FROM, if it has one reader.
+	Inlinable bool
+	Readers   int
 }
+
+func (c *CTE) inlined() bool { return c.Inlinable && c.Readers == 1 }
 
 // Sublink is a subquery in an expression, until it is planned. Its arguments
 // are those of exec.Sublink.

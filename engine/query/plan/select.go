@@ -8,7 +8,8 @@ import (
 
 // query plans q, keeping only the rows that meet conjuncts over its targets.
 func (p *planner) query(q *Query, conjuncts []*exec.Expr) stream {
-	ctes, enclosing := mapAll(q.With, p.cte), p.perOpening
+	_, kept := split(q.With, (*CTE).inlined)
+	ctes, enclosing := mapAll(kept, p.cte), p.perOpening
 	p.perOpening = nil
 	mark := p.dry.mark()
 	pushed := p.pushInto(q, conjuncts)

@@ -28,6 +28,10 @@ func (p *planner) source(source Source, conjuncts []*exec.Expr) stream {
 	case *Values:
 		s.node = p.values(source)
 	case *CTEScan:
+		if source.CTE.inlined() {
+			s.node = p.query(p.inline(source), conjuncts).node
+			return s
+		}
 		s.node = &exec.CTEScan{CTE: p.ctes[source.CTE], Row: source.Row}
 		p.dry.readCTE(p.ctes[source.CTE], source.Row)
 	case *WorkScan:
@@ -40,6 +44,19 @@ func (p *planner) source(source Source, conjuncts []*exec.Expr) stream {
 		panic(fmt.Sprintf("no plan for a %T", source))
 	}
 	return p.filter(s, conjuncts)
+}
+
+// inline returns a query that computes a WITH query into its reader's row, so
+// that the reader's conditions reach into it.
+func (p *planner) inline(scan *CTEScan) *Query {
+	q := &Query{From: []Source{&Subquery{Query: scan.CTE.Query}}}
+	for i, output := range scan.CTE.Query.Outputs() {
+		q.Targets = append(q.Targets, Target{Assignment: exec.Assignment{Slot: scan.Row.At(i), Expr: output.Ref()}})
+		if p.layout.IsRead(scan.Row.At(i)) {
+			p.layout.MarkRead(output.Slot)
+		}
+	}
+	return q
 }
 
 func (p *planner) values(v *Values) exec.Node {

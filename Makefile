@@ -34,11 +34,12 @@ test: tested-binary
 test-all: test
 	$(GO_TEST) -tags external $(sort $(dir $(shell grep -rl --include '*.go' '^//go:build.*external' .)))
 
+PACKAGES ?= ./...
 # Without GORACE, every program that a test runs would sleep for a second as it exits.
 test-race: BINARY = $(CURDIR)/bin/race/cdbquota
 test-race:
 	go build -buildvcs=false -race -ldflags -w -o '$(BINARY)' ./cmd/cdbquota
-	GORACE=atexit_sleep_ms=0 $(GO_TEST) -race ./...
+	GORACE=atexit_sleep_ms=0 $(GO_TEST) -race $(PACKAGES)
 
 lint:
 	.ci/install-linter

@@ -61,6 +61,7 @@ type binder struct {
 	constants map[exec.Slot]bool
 	named     []namedRelation
 	writes    []*plan.Modify
+	cteCopies int
 	parts     int64
 }
 

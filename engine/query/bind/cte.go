@@ -79,6 +79,10 @@ func (b *binder) define(c *cte) {
 
 // defineAgain gives one more reader a copy of its own, in the scope of the first.
 func (b *binder) defineAgain(c *cte) {
+	const maxCopies = 100 // a chain of them would double at each step
+	if b.cteCopies++; b.cteCopies > maxCopies {
+		return
+	}
 	l := c.owner
 	ctes, visible := l.ctes, l.visible
 	if l.visible = nil; !c.recursive {

@@ -62,6 +62,7 @@ SELECT id FROM t WHERE k IN (1, ST_SRID(geo(a)));
 SELECT id FROM t WHERE (k, 1) < (3, ST_SRID(geo(a)));
 SELECT id FROM t WHERE (k, 1) = (3, ST_SRID(geo(a)));
 SELECT id FROM t WHERE ST_SRID(geo(a)) = NULL;
+SELECT id FROM t WHERE nullif(geo(a) IS NULL AND k = 1, NULL);
 
 -- Choices
 SELECT CASE WHEN k = 1 THEN geo(a) END FROM t;
@@ -154,6 +155,8 @@ SELECT geo(k::text) FROM (SELECT DISTINCT k FROM t) s;
 SELECT DISTINCT ON (k) geo(a) FROM t ORDER BY k, id;
 SELECT geo(a), row_number() OVER (ORDER BY k) FROM t LIMIT 4;
 SELECT geo(a), count(*) OVER () FROM t LIMIT 4;
+SELECT rank() OVER (ORDER BY k), count(geo(a)) + NULL FROM t GROUP BY k;
+SELECT sum(count(geo(a))) OVER () FROM t GROUP BY k;
 SELECT count(geo(a)) OVER (PARTITION BY k) FROM t;
 SELECT geo(a) FROM (SELECT a, row_number() OVER (PARTITION BY k ORDER BY id) n FROM t) s WHERE n = 1;
 

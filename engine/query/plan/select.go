@@ -98,7 +98,13 @@ func (p *planner) group(q *Query, s stream, having []*exec.Expr, mark int) strea
 func (p *planner) outlivesFolding(q *Query, having []*exec.Expr, aggregate exec.Slot) bool {
 	wanted := slotSet{aggregate: true}
 	readers := slices.Concat(having, mapAll(q.Targets, func(t Target) *exec.Expr { return t.Expr }))
-	return len(q.Stages)+len(q.Windows) > 0 ||
+	readers = append(readers, exec.ExprsOf(q.WindowInputs)...)
+	for _, w := range q.Windows {
+		for _, call := range w.Calls {
+			readers = append(readers, call.Exprs()...)
+		}
+	}
+	return len(q.Stages) > 0 ||
 		slices.ContainsFunc(readers, func(e *exec.Expr) bool { return wanted.readBy(e) && wanted.readBy(p.simplify(e)) })
 }
 

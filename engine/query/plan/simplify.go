@@ -36,6 +36,9 @@ func (p *planner) simplify(e *exec.Expr) *exec.Expr {
 	if e = e.WithArgs(args); e.Op == (exec.Not{}) && constants == 0 {
 		return negate(args[0])
 	}
+	if e.Op == (exec.Let{}) && len(args) == 2 && args[1].Op == exec.Local(0) {
+		return args[0].As(e.Type, e.Typmod) // as NULLIF(x, NULL) is x
+	}
 	if f := e.Function(); hasNull && f != nil && f.Eval != nil && !f.CalledOnNull {
 		return constantLike(e, types.Null)
 	}

@@ -26,7 +26,7 @@ const (
 // if there can be none such.
 func CountElems(dims []Dim) (int, error) {
 	if len(dims) > MaxDims {
-		return 0, errTooManyDims(len(dims))
+		return 0, ErrTooManyDims(len(dims))
 	}
 	count := int64(min(len(dims), 1))
 	for _, dim := range dims {
@@ -40,7 +40,8 @@ func CountElems(dims []Dim) (int, error) {
 	return int(count), nil
 }
 
-func errTooManyDims(count int) error {
+// ErrTooManyDims returns the 54000 of an array with more than MaxDims dimensions.
+func ErrTooManyDims(count int) error {
 	return sqlerr.New(sqlerr.ProgramLimitExceeded, "number of array dimensions (%d) exceeds the maximum allowed (%d)", count, MaxDims)
 }
 
@@ -113,7 +114,7 @@ func parseBinaryArray(env *Env, t *Type, data []byte) (Value, error) {
 	case r.short || dimCount < 0 || flags&^1 != 0:
 		return Null, InvalidBinary(t)
 	case dimCount > MaxDims:
-		return Null, errTooManyDims(int(dimCount))
+		return Null, ErrTooManyDims(int(dimCount))
 	case elemOID != t.Elem.OID:
 		return Null, errBinaryMemberType(elemOID, t.Elem)
 	}

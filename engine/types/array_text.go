@@ -124,7 +124,7 @@ func (s *arrayScanner) scanBounds() ([]Dim, error) {
 	var bounds []Dim
 	for s.accept('[') {
 		if len(bounds) == MaxDims {
-			return nil, errTooManyDims(MaxDims + 1)
+			return nil, ErrTooManyDims(MaxDims + 1)
 		}
 		inner, _, closed := strings.Cut(s.text[s.pos:], "]")
 		lowerText, upperText, hasLower := strings.Cut(inner, ":")
@@ -171,7 +171,7 @@ func (s *arrayScanner) dims(bounds []Dim) ([]Dim, error) {
 // scanList reads one list in braces, which holds either lists or elements.
 func (s *arrayScanner) scanList(depth int) error {
 	if depth == MaxDims {
-		return errTooManyDims(MaxDims + 1)
+		return ErrTooManyDims(MaxDims + 1)
 	}
 	if depth == len(s.lengths) {
 		if len(s.items) > 0 {

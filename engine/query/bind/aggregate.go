@@ -87,7 +87,7 @@ func (b *binder) summary(call *pg_query.FuncCall, bound *exec.Expr, order []exec
 	}
 	b.allow(b.level.clause.windows, call.Location, sqlerr.WindowingError, "window functions")
 	s.window = b.window(call.Over)
-	e.Args = slices.Concat(e.Args, keyExprs(s.window.partition), keyExprs(s.window.order))
+	e.Args = slices.Concat(e.Args, exec.KeyExprs(s.window.partition), exec.KeyExprs(s.window.order))
 	return e
 }
 
@@ -129,7 +129,7 @@ func (b *binder) aggregateOrder(order []exec.SortKey, args []*exec.Expr, distinc
 		}
 	}
 	for _, arg := range args {
-		if b.comparable(arg, "an equality"); indexOf(keyExprs(order), arg) < 0 {
+		if b.comparable(arg, "an equality"); indexOf(exec.KeyExprs(order), arg) < 0 {
 			order = append(order, exec.SortKey{Expr: arg})
 		}
 	}

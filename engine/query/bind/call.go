@@ -43,7 +43,7 @@ func (b *binder) funcCall(call *pg_query.FuncCall) *exec.Expr {
 		return b.sortKey(node.GetSortBy(), b.expr(node.GetSortBy().Node))
 	})
 	if call.AggWithinGroup {
-		s.args = append(s.args, keyExprs(order)...)
+		s.args = append(s.args, exec.KeyExprs(order)...)
 	}
 	e := b.call(s)
 	f := e.Function()

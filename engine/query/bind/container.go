@@ -169,8 +169,8 @@ func (b *binder) subscript(e *exec.Expr, subscripts []*pg_query.A_Indices) *exec
 		return b.cast(letter, types.Char, types.NoTypmod, fn.Explicit)
 	case e.Type.Elem == nil:
 		panic(b.errorf(e.Location, sqlerr.DatatypeMismatch, "cannot subscript type %s because it does not support subscripting", e.Type.SQLName))
-	case len(subscripts) > exec.MaxDimensions:
-		panic(b.failure(e.Location, exec.TooManyDimensions(len(subscripts))))
+	case len(subscripts) > types.MaxDims:
+		panic(b.failure(e.Location, types.ErrTooManyDims(len(subscripts))))
 	}
 	result := &exec.Expr{Op: exec.Element{}, Args: []*exec.Expr{e}, Type: e.Type.Elem, Typmod: e.Typmod, Location: e.Location}
 	if isSlice {

@@ -10,10 +10,6 @@ import (
 	"cdbquota/engine/sqlerr"
 )
 
-func keyExprs(keys []exec.SortKey) []*exec.Expr {
-	return mapAll(keys, func(key exec.SortKey) *exec.Expr { return key.Expr })
-}
-
 // withExprs returns keys over the first of exprs.
 func withExprs(keys []exec.SortKey, exprs []*exec.Expr) []exec.SortKey {
 	keys = slices.Clone(keys)
@@ -94,7 +90,7 @@ func (b *binder) orderBy(nodes []*pg_query.Node) {
 	q := b.level.query
 	for _, node := range nodes {
 		by := node.GetSortBy()
-		if key := b.sortKey(by, b.keyTarget(by.Node, "ORDER BY")); indexOf(keyExprs(q.Order), key.Expr) < 0 {
+		if key := b.sortKey(by, b.keyTarget(by.Node, "ORDER BY")); indexOf(exec.KeyExprs(q.Order), key.Expr) < 0 {
 			q.Order = append(q.Order, key)
 		}
 	}
@@ -127,7 +123,7 @@ func (b *binder) distinctOn(nodes []*pg_query.Node) {
 		if indexOf(q.Distinct, key) < 0 {
 			q.Distinct = append(q.Distinct, key)
 		}
-		if indexOf(keyExprs(q.Order), key) < 0 {
+		if indexOf(exec.KeyExprs(q.Order), key) < 0 {
 			q.Order = append(q.Order, exec.SortKey{Expr: key})
 		}
 	}

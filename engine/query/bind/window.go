@@ -201,5 +201,5 @@ func (b *binder) addWindowCall(q *plan.Query, s *summary, args []*exec.Expr, key
 }
 
 func sameKeys(a, b []exec.SortKey) bool {
-	return sameDirections(a, b) && slices.EqualFunc(keyExprs(a), keyExprs(b), exec.Equal)
+	return sameDirections(a, b) && slices.EqualFunc(exec.KeyExprs(a), exec.KeyExprs(b), exec.Equal)
 }

@@ -110,9 +110,5 @@ func (acc *accumulator) result(r *Run, a *aggregation) (types.Value, error) {
 
 // Exprs returns every expression that the aggregate evaluates.
 func (a *Aggregate) Exprs() []*Expr {
-	exprs := append(present(a.Filter), a.Call.Args...)
-	for _, key := range a.Order {
-		exprs = append(exprs, key.Expr)
-	}
-	return exprs
+	return slices.Concat(present(a.Filter), a.Call.Args, KeyExprs(a.Order))
 }

@@ -7,9 +7,6 @@ import (
 	"cdbquota/engine/types"
 )
 
-// MaxDimensions is PostgreSQL's limit for an array.
-const MaxDimensions = 6
-
 // MakeArray is ARRAY[...].
 type MakeArray struct {
 	// Nested means that the arguments are arrays, which gain a dimension.
@@ -47,19 +44,13 @@ func stack(arrays []types.Value) (types.Value, error) {
 		}
 		inner, result.Elems = part.Dims, append(result.Elems, part.Elems...)
 	}
-	if len(inner) >= MaxDimensions {
-		return types.Null, TooManyDimensions(len(inner) + 1)
+	if len(inner) >= types.MaxDims {
+		return types.Null, types.ErrTooManyDims(len(inner) + 1)
 	}
 	if len(inner) > 0 {
 		result.Dims = append([]types.Dim{{Len: int32(len(arrays)), Lower: 1}}, inner...)
 	}
 	return types.NewArray(&result), nil
-}
-
-// TooManyDimensions is the error for more than MaxDimensions.
-func TooManyDimensions(n int) error {
-	return sqlerr.New(sqlerr.ProgramLimitExceeded,
-		"number of array dimensions (%d) exceeds the maximum allowed (%d)", n, MaxDimensions)
 }
 
 // subscripted evaluates an array and its subscripts. The array is nil if any is NULL.

@@ -12,6 +12,14 @@ type SortKey struct {
 	Desc, NullsFirst bool
 }
 
+// KeyExprs returns the expressions of sort keys.
+func KeyExprs(keys []SortKey) (exprs []*Expr) {
+	for _, key := range keys {
+		exprs = append(exprs, key.Expr)
+	}
+	return exprs
+}
+
 func (k *SortKey) compare(a, b types.Value) int {
 	switch {
 	case a.IsNull() && b.IsNull():

@@ -135,7 +135,7 @@ func (p *planner) windows(q *Query, s stream, mark int) stream {
 		s = stream{node, slices.Clone(s.slots)}
 		for _, call := range w.Calls {
 			call.Aggregate = p.aggregate(call.Aggregate, mark)
-			p.dry.carry([]exec.Slot{call.Slot}, keyExprs(keys)...)
+			p.dry.carry([]exec.Slot{call.Slot}, exec.KeyExprs(keys)...)
 			for _, edge := range []*exec.FrameEdge{&call.Frame.Start, &call.Frame.End} {
 				edge.Offset, edge.Limit, edge.Key = p.expr(edge.Offset), p.expr(edge.Limit), p.expr(edge.Key)
 			}
@@ -143,10 +143,6 @@ func (p *planner) windows(q *Query, s stream, mark int) stream {
 		}
 	}
 	return s
-}
-
-func keyExprs(keys []exec.SortKey) []*exec.Expr {
-	return mapAll(keys, func(key exec.SortKey) *exec.Expr { return key.Expr })
 }
 
 func (p *planner) keysFirst(keys []exec.SortKey, s stream) []exec.Slot {
@@ -179,7 +175,7 @@ func (p *planner) output(q *Query, s stream, afterSort []*exec.Expr, mark int) s
 		}
 		s = p.sort(s, q.Order, needed)
 	}
-	if q.DistinctOn && !p.dry.unsure(mark, keyExprs(q.Order)) {
+	if q.DistinctOn && !p.dry.unsure(mark, exec.KeyExprs(q.Order)) {
 		s = p.distinct(s, q.Distinct)
 	}
 	s = p.project(p.stages(p.filter(s, afterSort), stages), others)
@@ -188,9 +184,9 @@ func (p *planner) output(q *Query, s stream, afterSort []*exec.Expr, mark int) s
 	}
 	limit := &exec.Limit{Input: s.node, Count: p.expr(q.Limit), Offset: p.expr(q.Offset), Needed: needed}
 	if q.WithTies {
-		limit.Ties = keyExprs(q.Order)
+		limit.Ties = exec.KeyExprs(q.Order)
 	}
-	if !p.dry.unsure(mark, append(keyExprs(q.Order), limit.Describe().Exprs...)) {
+	if !p.dry.unsure(mark, append(exec.KeyExprs(q.Order), limit.Describe().Exprs...)) {
 		s.node = limit
 	}
 	return s
@@ -199,7 +195,7 @@ func (p *planner) output(q *Query, s stream, afterSort []*exec.Expr, mark int) s
 // splitTargets returns the targets that order or distinguish rows, and the
 // others that are read or whose evaluation counts.
 func (p *planner) splitTargets(q *Query) (keys, others []exec.Assignment) {
-	refs := append(keyExprs(q.Order), q.Distinct...)
+	refs := append(exec.KeyExprs(q.Order), q.Distinct...)
 	for _, t := range q.Targets {
 		switch {
 		case slices.ContainsFunc(refs, func(ref *exec.Expr) bool { return ref.Op == t.Slot }):

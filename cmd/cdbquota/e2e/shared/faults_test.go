@@ -253,6 +253,9 @@ func TestAServerThatFreezesWithTheLockIsCutOff(t *testing.T) {
 	}()
 	awaitWriter("wait_event_type = 'Lock'")
 	harness.Must(t, syscall.Kill(f.servers[0].PID(), syscall.SIGSTOP))
+	// Its threads run on until the signal is delivered, which is long enough to charge.
+	_, err := syscall.Wait4(f.servers[0].PID(), nil, syscall.WUNTRACED, nil)
+	harness.Must(t, err)
 	holder.Close()
 	harness.Eventually(t, "the other server charges", func() bool {
 		_, err := other.Pgx.Exec(ctx, "SELECT cdb_consume_quota('hires_geocoder', 100, 'all of it')")
